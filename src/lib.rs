@@ -1,0 +1,1 @@
+//! Barline makes machines follow musicians.
