@@ -1,0 +1,1 @@
+//! A generated band whose beats are known exactly.

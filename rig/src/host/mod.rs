@@ -1,0 +1,1 @@
+//! A CLAP host that needs no sound hardware.

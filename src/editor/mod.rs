@@ -1,0 +1,5 @@
+//! The editor module.
+
+/// Internals for the benchmarks.
+#[cfg(feature = "unstable")]
+pub mod unstable {}
