@@ -1,1 +1,5 @@
-fn main() {}
+//! The `barline` program.
+
+fn main() -> std::process::ExitCode {
+    barline::cli::main()
+}

@@ -1,1 +1,32 @@
-//! The cli module.
+//! The command line: one file a command.
+
+mod completions;
+mod failure;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use failure::{Failure, tell, warn};
+
+/// Makes machines follow musicians: a live beat follower, tempo map and MIDI clock
+#[derive(Parser)]
+#[command(name = "barline", version)]
+struct Barline {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print a completion script for a shell
+    Completions(completions::Args),
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let outcome = match Barline::parse().command {
+        Command::Completions(args) => completions::run(args),
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
