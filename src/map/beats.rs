@@ -23,6 +23,18 @@ pub struct Beat {
     pub source: Source,
 }
 
+impl Beat {
+    /// How far it is after the nearest downbeat; negative if it is before it.
+    pub(super) fn past_downbeat(&self) -> Quarters {
+        let in_bar = self.signature.beat() * f64::from(self.position - 1);
+        if in_bar * 2.0 > self.signature.bar() {
+            in_bar - self.signature.bar()
+        } else {
+            in_bar
+        }
+    }
+}
+
 impl TempoMap {
     /// Every beat, in order.
     pub fn beats(&self) -> impl Iterator<Item = Beat> + '_ {
@@ -31,14 +43,33 @@ impl TempoMap {
 
     /// The beats at and after `time`, found without passing the earlier ones.
     pub fn beats_from(&self, time: Seconds) -> impl Iterator<Item = Beat> + '_ {
-        let (index, line) = self.line_at(time).unwrap_or_default();
+        let (index, line) = self
+            .quarters_at(time)
+            .and_then(|position| self.line_at(position))
+            .unwrap_or_default();
         self.beats_on(index, line)
             .skip_while(move |beat| beat.time.0 < time.0 - HAIR)
     }
 
     /// The last beat at or before `time`.
     pub fn beat_before(&self, time: Seconds) -> Option<Beat> {
-        let (index, line) = self.line_at(time)?;
+        self.beat_by(self.quarters_at(time)?)
+    }
+
+    /// The beat that comes just before `beat`.
+    pub(super) fn beat_ahead_of(&self, beat: &Beat) -> Option<Beat> {
+        self.beat_by(beat.quarters - Quarters(3.0 * HAIR))
+    }
+
+    /// The beat that comes just after `beat`.
+    pub(super) fn beat_after(&self, beat: &Beat) -> Option<Beat> {
+        let (index, line) = self.line_at(beat.quarters)?;
+        self.beats_on(index, line + 1).next()
+    }
+
+    /// The last beat at or before `position`.
+    fn beat_by(&self, position: Quarters) -> Option<Beat> {
+        let (index, line) = self.line_at(position)?;
         (0..=index).rev().find_map(|earlier| {
             let region = self.regions.get(earlier)?;
             let lines = region.lines(region.signature.beat());
@@ -61,11 +92,11 @@ impl TempoMap {
         around.min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
-    /// The region at `time`, and the last line of its grid by then.
-    fn line_at(&self, time: Seconds) -> Option<(usize, i64)> {
-        let index = self.region_at(time)?;
+    /// The region at `position`, and the last line of its grid by then.
+    fn line_at(&self, position: Quarters) -> Option<(usize, i64)> {
+        let index = self.index_at(position);
         let (region, place) = self.entry(index)?;
-        let reached = self.quarters_at(time)? - place.position + region.offset;
+        let reached = position - place.position + region.offset;
         Some((
             index,
             ((reached.0 + HAIR) / region.signature.beat().0).floor() as i64,

@@ -1,6 +1,8 @@
 //! Maps made exactly from beats, from grids and from tempo points.
 
 use super::curve::Curve;
+use super::fit::Knot;
+use super::region::PAUSE;
 use super::tempo_map::check_time;
 use super::{HAIR, Refusal, Region, Shape, Source, TempoMap, TempoPoint};
 use crate::time::{Bpm, Quarters, Seconds, Signature};
@@ -8,6 +10,9 @@ use crate::time::{Bpm, Quarters, Seconds, Signature};
 /// Beats this close to one grid share a region, in seconds. It is less than the half microsecond
 /// that would change a time written with six decimals.
 const EXACT: f64 = 4e-7;
+
+/// Changes of tempo and signature this close happen together.
+const TOGETHER: Quarters = Quarters(1e-5);
 
 /// A beat as a file or a listener gives it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,15 +73,15 @@ impl TempoMap {
     /// The map with exactly these beats. It ends one beat after the last.
     pub fn from_beats(beats: &[PlacedBeat], source: Source) -> Result<Self, Refusal> {
         let beats = count(beats)?;
-        let mut regions = Vec::new();
-        let mut rest = &beats[..];
-        while rest.len() > 1 {
-            let run = even_run(rest);
-            regions.push(rest[0].region(run, rest[run].time, source)?);
-            rest = &rest[run..];
-        }
-        close(&mut regions, &beats, source);
-        Self::assemble(regions)
+        let next =
+            |&beat: &usize| (beat + 1 < beats.len()).then(|| beat + even_run(&beats[beat..]));
+        let knots: Vec<_> = std::iter::successors(Some(0), next)
+            .map(|beat| Knot {
+                beat,
+                time: beats[beat].time,
+            })
+            .collect();
+        Self::assemble(regions_between(&beats, &knots, source)?)
     }
 
     /// The map of these grids, the last of which holds until `end`. Where a region does not begin
@@ -104,53 +109,75 @@ impl TempoMap {
         length: Quarters,
         source: Source,
     ) -> Result<Self, Refusal> {
-        let first = points.first().ok_or(Refusal::Empty)?;
+        let bpm = points.first().ok_or(Refusal::Empty)?.bpm;
         if !points.is_sorted_by_key(|point| point.position)
             || !signatures.is_sorted_by_key(|change| change.0)
         {
             return Err(Refusal::OutOfOrder(start));
         }
-        let mut regions: Vec<Region> = Vec::new();
-        let (mut position, mut time) = (Quarters::ZERO, start);
-        loop {
-            let reached = |at: Quarters| at.0 <= position.0 + 100.0 * HAIR;
-            let (passed, ahead) =
-                points.split_at(points.partition_point(|point| reached(point.position)));
-            let (written, coming) =
-                signatures.split_at(signatures.partition_point(|change| reached(change.0)));
-            let (bar_line, signature) = written
-                .last()
-                .copied()
-                .unwrap_or((Quarters::ZERO, Signature::FOUR_FOUR));
-            let changes = ahead
-                .first()
-                .map(|point| point.position)
-                .into_iter()
-                .chain(coming.first().map(|change| change.0));
-            let until = changes.fold(length, Quarters::min);
+        let meters: Vec<_> = std::iter::once(&(Quarters::ZERO, Signature::FOUR_FOUR))
+            .chain(signatures)
+            .map(|&(position, signature)| {
+                (
+                    position.max(Quarters::ZERO),
+                    Region {
+                        source,
+                        ..Region::new(start, bpm, signature)
+                    },
+                )
+            })
+            .collect();
+        Self::assemble(weave(start, points, &meters, length))
+    }
+}
 
-            let point = passed.last().unwrap_or(first);
-            let mut region = Region {
-                source,
-                ..Region::new(time, point.bpm, signature)
+/// Regions with the tempo of `points` and the counting of `meters`, from the first of the meters,
+/// which is at `start`, until the position `end`.
+pub(super) fn weave(
+    start: Seconds,
+    points: &[TempoPoint],
+    meters: &[(Quarters, Region)],
+    end: Quarters,
+) -> Vec<Region> {
+    let mut regions: Vec<Region> = Vec::new();
+    let (mut position, mut time) = (meters.first().map_or(end, |meter| meter.0), start);
+    loop {
+        let reached = |at: Quarters| at <= position + TOGETHER;
+        let (passed, ahead) =
+            points.split_at(points.partition_point(|point| reached(point.position)));
+        let (written, coming) = meters.split_at(meters.partition_point(|meter| reached(meter.0)));
+        let (Some(point), Some((since, meter))) = (passed.last().or(ahead.first()), written.last())
+        else {
+            return regions;
+        };
+        let changes = [
+            ahead.first().map(|point| point.position),
+            coming.first().map(|meter| meter.0),
+        ];
+        let until = changes.into_iter().flatten().fold(end, Quarters::min);
+
+        let mut region = Region {
+            start: time,
+            offset: meter.offset_at(position - *since),
+            length: until - position,
+            ..*meter
+        };
+        region.set_curve(Shape::Hold, point.bpm, point.bpm);
+        if let Some(next) = ahead.first().filter(|_| !passed.is_empty()) {
+            let whole = Curve {
+                shape: point.shape,
+                to: next.bpm,
+                length: next.position - point.position,
+                ..region.curve()
             };
-            region.offset = region.offset_at(position - bar_line);
-            region.length = until - position;
-            if let Some(next) = ahead.first().filter(|_| !passed.is_empty()) {
-                let whole = Curve {
-                    shape: point.shape,
-                    to: next.bpm,
-                    length: next.position - point.position,
-                    ..region.curve()
-                };
-                region.follow(&whole, position - point.position);
-            }
-            region.end = region.natural_end();
+            region.follow(&whole, position - point.position);
+        }
+        region.end = region.natural_end();
+        regions.push(region);
+        if until + TOGETHER < end && until > position {
             (position, time) = (until, region.end);
-            regions.push(region);
-            if !(length - position).0.gt(&(100.0 * HAIR)) {
-                return Self::assemble(regions);
-            }
+        } else {
+            return regions;
         }
     }
 }
@@ -254,23 +281,37 @@ fn even_run(beats: &[Counted]) -> usize {
     run
 }
 
-/// Adds the last of `beats` to regions that end on it. It is as long as the beats before it.
-pub(super) fn close(regions: &mut Vec<Region>, beats: &[Counted], source: Source) {
-    let (Some(region), [.., before, last]) = (regions.last_mut(), beats) else {
-        return;
-    };
-    let beat = last.signature.beat();
-    let (start, end) = (region.end, region.end + region.bpm.seconds(beat));
-    if before.leads_to(last) {
-        (region.end, region.length) = (end, region.length + beat);
-    } else {
-        let (bpm, offset) = (region.bpm, beat * f64::from(last.step));
-        regions.push(Region {
-            offset,
-            source,
-            end,
-            length: beat,
-            ..Region::new(start, bpm, last.signature)
-        });
+/// A region from each knot to the next, and one beat more after the last.
+pub(super) fn regions_between(
+    beats: &[Counted],
+    knots: &[Knot],
+    source: Source,
+) -> Result<Vec<Region>, Refusal> {
+    let mut regions: Vec<Region> = Vec::with_capacity(knots.len());
+    for (index, knot) in knots.iter().enumerate() {
+        let first = Counted {
+            time: knot.time,
+            ..beats[knot.beat]
+        };
+        let (count, end) = match (knots.get(index + 1), regions.last()) {
+            (Some(next), _) => (next.beat - knot.beat, next.time),
+            (None, Some(last)) => (1, knot.time + last.bpm.seconds(first.signature.beat())),
+            (None, None) => return Err(Refusal::TooFewBeats),
+        };
+        let region = first.region(count, end, source)?;
+        let is_last = index + 1 == knots.len();
+        match regions.last_mut() {
+            // The last beat, and one that is held over a pause, belong to the region before.
+            Some(before)
+                if count == 1
+                    && (is_last || region.bpm.get() * PAUSE < before.bpm.get())
+                    && before.leads_to(&region)
+                    && !before.pauses() =>
+            {
+                (before.end, before.length) = (end, before.length + region.length);
+            }
+            _ => regions.push(region),
+        }
     }
+    Ok(regions)
 }

@@ -44,6 +44,12 @@ pub enum Refusal {
     /// There is no region, tempo point or marker with that index.
     #[error("there is no {0} number {1}")]
     Missing(&'static str, usize),
+    /// The first tempo point was to be deleted.
+    #[error("the first tempo point cannot be deleted; there would be no tempo before the second")]
+    FirstPoint,
+    /// A curve needs two points.
+    #[error("a tempo curve needs two points inside the map")]
+    TooFewPoints,
     /// No signature puts a step near every tap.
     #[error("no signature down to 32nd notes is within 25 ms of every tap; tap the bar again")]
     NoSignature,

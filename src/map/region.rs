@@ -6,6 +6,9 @@ use super::curve::{Curve, WHOLE_EASE};
 use super::{HAIR, Shape};
 use crate::time::{Bpm, Quarters, Seconds, Signature};
 
+/// A beat more than this many times as long as the ones before it is a pause, not a tempo.
+pub(super) const PAUSE: f64 = 2.5;
+
 /// Who made a region. Listening and refinement replace only what the analyser made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -189,6 +192,17 @@ impl Region {
         } else {
             natural
         };
+    }
+
+    /// Whether `next` counts on from it, in the same bars.
+    pub(super) fn leads_to(&self, next: &Self) -> bool {
+        (self.signature, self.accents) == (next.signature, next.accents)
+            && (self.offset_at(self.length) - next.offset).abs().0 <= HAIR
+    }
+
+    /// Whether its last beat is held over a pause, such as that between two songs.
+    pub fn pauses(&self) -> bool {
+        self.end - self.natural_end() > self.end_bpm.seconds(self.signature.beat()) * (PAUSE - 1.0)
     }
 
     /// How its last beat stretches, if it does.
