@@ -1,1 +1,10 @@
-//! A CLAP host that needs no sound hardware.
+//! A CLAP host without sound hardware.
+
+pub mod bundle;
+mod instance;
+mod player;
+mod transport;
+
+pub use instance::{Host, Instance, Requests};
+pub use player::{Event, Input, Output, Player};
+pub use transport::Transport;
