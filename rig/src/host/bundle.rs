@@ -1,4 +1,5 @@
-//! The plugin that `cargo test` has just built, laid out as bundles.
+//! The plugin that `cargo test` has just built, laid out as bundles. `BARLINE_BUNDLES` names a
+//! folder of other bundles to test, such as `target/bundled`.
 
 use std::env::consts::{ARCH, DLL_PREFIX, DLL_SUFFIX};
 use std::fs;
@@ -31,6 +32,9 @@ pub fn vst3() -> &'static Path {
 
 /// Copies the library to `name` in a folder of this program's own, which it returns.
 fn lay_out(name: &str) -> Result<PathBuf> {
+    if let Some(folder) = std::env::var_os("BARLINE_BUNDLES") {
+        return Ok(fs::canonicalize(folder)?);
+    }
     let program = std::env::current_exe()?;
     let library = program.with_file_name(format!("{DLL_PREFIX}barline{DLL_SUFFIX}"));
     let folder = program.with_extension("bundles");

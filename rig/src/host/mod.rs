@@ -3,6 +3,7 @@
 pub mod bundle;
 mod instance;
 mod player;
+pub mod real_time;
 mod transport;
 
 pub use instance::{Host, Instance, Requests};

@@ -8,7 +8,7 @@ use clack_host::events::io::{OutputEventBuffer, TryPushError};
 use clack_host::events::spaces::CoreEventSpace;
 use clack_host::prelude::*;
 
-use super::{Host, Transport};
+use super::{Host, Transport, real_time};
 
 /// A MIDI message from the plugin. A CLAP note is given as its MIDI bytes, and SysEx as `F0`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,7 +103,7 @@ impl Player {
     }
 
     pub fn reset(&mut self) {
-        self.processor.reset();
+        real_time::during(true, || self.processor.reset());
     }
 
     /// Plays in blocks of one size.
@@ -167,24 +167,32 @@ impl Player {
             now: self.now,
             room: self.room,
         };
-        self.processor.process(
-            &input_ports.with_input_buffers(inputs.iter_mut().map(|port| AudioPortBuffer {
+        let audio_in =
+            input_ports.with_input_buffers(inputs.iter_mut().map(|port| AudioPortBuffer {
                 latency: 0,
                 channels: AudioPortBufferType::f32_input_only(
                     port.iter_mut().map(InputChannel::variable),
                 ),
-            })),
-            &mut output_ports.with_output_buffers([AudioPortBuffer {
-                latency: 0,
-                channels: AudioPortBufferType::f32_output_only(
-                    outputs.iter_mut().map(Vec::as_mut_slice),
-                ),
-            }]),
-            &events.as_input(),
-            &mut OutputEvents::from_buffer(&mut queue),
-            Some(self.now),
-            transport.as_ref(),
-        )?;
+            }));
+        let mut audio_out = output_ports.with_output_buffers([AudioPortBuffer {
+            latency: 0,
+            channels: AudioPortBufferType::f32_output_only(
+                outputs.iter_mut().map(Vec::as_mut_slice),
+            ),
+        }]);
+        let (events_in, mut events_out) =
+            (events.as_input(), OutputEvents::from_buffer(&mut queue));
+        // A debug build of nice-plug logs an empty block, and never passes it to the plugin.
+        real_time::during(frames > 0, || {
+            self.processor.process(
+                &audio_in,
+                &mut audio_out,
+                &events_in,
+                &mut events_out,
+                Some(self.now),
+                transport.as_ref(),
+            )
+        })?;
 
         self.now += frames as u64;
         let sent = &output.events[first..];
@@ -232,10 +240,8 @@ impl OutputEventBuffer for Queue<'_> {
             Some(CoreEventSpace::NoteOff(off)) => note(0x80, off.pckn(), off.velocity()),
             _ => return Ok(()),
         };
-        self.events.push(Event {
-            sample: self.now + u64::from(event.header().time()),
-            bytes,
-        });
+        let sample = self.now + u64::from(event.header().time());
+        real_time::during(false, || self.events.push(Event { sample, bytes }));
         Ok(())
     }
 }
