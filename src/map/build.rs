@@ -45,6 +45,8 @@ pub(super) struct Counted {
     /// From 0.
     pub step: u32,
     pub signature: Signature,
+    /// Whether the fitter must leave it where it is.
+    pub pinned: bool,
 }
 
 impl Counted {
@@ -258,6 +260,7 @@ pub(super) fn count(beats: &[PlacedBeat]) -> Result<Vec<Counted>, Refusal> {
                 time: beats[counted.len()].time,
                 step,
                 signature,
+                pinned: false,
             });
         }
     }

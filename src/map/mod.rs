@@ -23,6 +23,7 @@ pub use bars::{Bar, Phase};
 pub use beats::Beat;
 pub use build::PlacedBeat;
 pub use curve::Shape;
+pub(crate) use curve::WHOLE_EASE;
 pub use edit::{Edit, Scope};
 pub use marker::{Marker, Pin};
 pub use proposal::Proposal;

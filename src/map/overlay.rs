@@ -1,7 +1,8 @@
-//! Laying newly heard beats over a map.
+//! Whole passages of a map: laid over another, cut apart and moved.
 
 use super::splice::merge;
-use super::{Refusal, Region, TempoMap};
+use super::{Accents, Refusal, Region, TempoMap};
+use crate::time::{Seconds, Signature};
 
 impl TempoMap {
     /// This map with `patch` in place of what it had there, but for the regions that are `kept`.
@@ -55,5 +56,45 @@ impl TempoMap {
             }
         }
         self.pass_markers(Self::join(runs)?, None)
+    }
+
+    /// The beats and markers before `time`, and the rest. A beat held over a pause there is let go.
+    pub(crate) fn split(&self, time: Seconds) -> Result<(Self, Self), Refusal> {
+        let first = self
+            .beats_from(time.max(self.start().unwrap_or(time)))
+            .next();
+        let position = first.map_or(self.length(), |beat| beat.quarters);
+        let mut head = self.head(position);
+        if let Some(last) = head
+            .last_mut()
+            .filter(|last| last.pauses() && last.end > time + Seconds(super::HAIR))
+        {
+            last.end = last.natural_end();
+        }
+        let (earlier, later) = self
+            .markers
+            .split_at(self.markers.partition_point(|marker| marker.time < time));
+        Ok((
+            Self::assemble(head)?.with_markers(earlier.to_vec())?,
+            Self::assemble(self.tail(position))?.with_markers(later.to_vec())?,
+        ))
+    }
+
+    /// The map moved in time, with its markers and with its sources unchanged.
+    pub(crate) fn shifted(&self, by: Seconds) -> Result<Self, Refusal> {
+        let (mut regions, mut markers) = (self.regions.clone(), self.markers.to_vec());
+        regions.iter_mut().for_each(|region| region.delay(by));
+        markers.iter_mut().for_each(|marker| marker.time += by);
+        Self::assemble(regions)?.with_markers(markers)
+    }
+
+    /// The map with `accents`, a template of `signature`, on all its bars in that signature.
+    pub(crate) fn with_template(&self, signature: Signature, accents: Accents) -> Self {
+        let mut map = self.clone();
+        map.regions
+            .iter_mut()
+            .filter(|region| region.signature == signature)
+            .for_each(|region| region.accents = accents);
+        map
     }
 }

@@ -232,6 +232,7 @@ impl TempoMap {
             time: first.time,
             step: first.position - 1,
             signature: first.signature,
+            pinned: true,
         };
         Ok(Region {
             accents: old.accents,

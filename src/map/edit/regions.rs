@@ -143,14 +143,6 @@ impl TempoMap {
         }
     }
 
-    /// The whole map moved in time, with its markers and with its sources unchanged.
-    pub(crate) fn shifted(&self, by: Seconds) -> Result<Self, Refusal> {
-        let (mut regions, mut markers) = (self.regions.clone(), self.markers.to_vec());
-        regions.iter_mut().for_each(|region| region.delay(by));
-        markers.iter_mut().for_each(|marker| marker.time += by);
-        Self::assemble(regions)?.with_markers(markers)
-    }
-
     /// The map up to `time`, carried on if it ends sooner.
     fn carried_to(&self, time: Seconds) -> Result<Vec<Region>, Refusal> {
         self.last_edge()
@@ -178,7 +170,7 @@ impl Region {
         })
     }
 
-    pub(super) fn delay(&mut self, by: Seconds) {
+    pub(in crate::map) fn delay(&mut self, by: Seconds) {
         self.start += by;
         self.end += by;
     }

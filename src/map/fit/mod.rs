@@ -7,6 +7,7 @@ mod polish;
 mod search;
 
 use super::build::{Counted, count, regions_between};
+use super::splice::merge;
 use super::{PlacedBeat, Refusal, Source, TempoMap};
 use crate::time::Seconds;
 
@@ -27,12 +28,21 @@ impl TempoMap {
     /// 25 ms. Regions break at phrases of four bars by preference, then at bars, and inside a bar
     /// only where the music leaves little choice. A machine's tempo comes out round.
     pub fn fit(beats: &[PlacedBeat], source: Source) -> Result<Self, Refusal> {
-        fit(&count(beats)?, false, source)
+        fit(&count(beats)?, source)
     }
 
     /// The same, but the first beat stays exactly where it is, to carry on from a map before it.
     pub(crate) fn fit_onward(beats: &[PlacedBeat], source: Source) -> Result<Self, Refusal> {
-        fit(&count(beats)?, true, source)
+        let mut beats = count(beats)?;
+        beats[0].pinned = true;
+        fit(&beats, source)
+    }
+
+    /// The same, but the last beat stays exactly where it is, to lead into a map after it.
+    pub(crate) fn fit_toward(beats: &[PlacedBeat], source: Source) -> Result<Self, Refusal> {
+        let mut counted = count(beats)?;
+        counted[beats.len() - 1].pinned = true;
+        fit(&counted, source)
     }
 
     /// This map's own beats through [`Self::fit`], with its markers and bar templates.
@@ -56,10 +66,10 @@ impl TempoMap {
     }
 }
 
-fn fit(beats: &[Counted], pinned: bool, source: Source) -> Result<TempoMap, Refusal> {
-    let mut knots = search::knots(beats, pinned);
-    polish::centre(beats, &mut knots, pinned);
-    let round = polish::round(beats, &mut knots, pinned);
+fn fit(beats: &[Counted], source: Source) -> Result<TempoMap, Refusal> {
+    let mut knots = search::knots(beats);
+    polish::centre(beats, &mut knots);
+    let round = polish::round(beats, &mut knots);
     let mut regions = regions_between(beats, &knots, source)?;
     // Dividing a length by a duration gives the round tempo only to the last digit or so.
     for region in &mut regions {
@@ -70,13 +80,14 @@ fn fit(beats: &[Counted], pinned: bool, source: Source) -> Result<TempoMap, Refu
             (region.bpm, region.end_bpm) = (bpm, bpm);
         }
     }
+    merge(&mut regions);
     TempoMap::assemble(regions)
 }
 
 /// How far a beat's knot may be from it, in seconds. Between fast notes that is less than
 /// [`LEEWAY`], so that knots stay in order; and a beat that is not before zero stays so.
 fn room(beats: &[Counted], index: usize) -> std::ops::RangeInclusive<f64> {
-    let time = beats[index].time;
+    let Counted { time, pinned, .. } = beats[index];
     let neighbours = index
         .checked_sub(1)
         .into_iter()
@@ -84,7 +95,7 @@ fn room(beats: &[Counted], index: usize) -> std::ops::RangeInclusive<f64> {
         .filter_map(|other| beats.get(other));
     let room = neighbours
         .map(|other| (other.time - time).abs().0 / 4.0)
-        .fold(LEEWAY, f64::min);
+        .fold(if pinned { 0.0 } else { LEEWAY }, f64::min);
     (if time.0 < 0.0 {
         -room
     } else {

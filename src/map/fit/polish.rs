@@ -18,9 +18,9 @@ const ROUNDING_SLACK: f64 = 0.001;
 const CHANCE: f64 = 9.0;
 
 /// Moves each knot towards the least squared error, as far as the leeway allows.
-pub(super) fn centre(beats: &[Counted], knots: &mut [Knot], pinned: bool) {
+pub(super) fn centre(beats: &[Counted], knots: &mut [Knot]) {
     for _ in 0..SWEEPS {
-        for index in usize::from(pinned)..knots.len() {
+        for index in 0..knots.len() {
             let knot = knots[index];
             let (room, off) = (
                 room(beats, knot.beat),
@@ -44,7 +44,9 @@ pub(super) fn centre(beats: &[Counted], knots: &mut [Knot], pinned: bool) {
 }
 
 /// Gives a round tempo to each region that was plainly played at one, and returns those tempi.
-pub(super) fn round(beats: &[Counted], knots: &mut [Knot], mut pinned: bool) -> Vec<Bpm> {
+pub(super) fn round(beats: &[Counted], knots: &mut [Knot]) -> Vec<Bpm> {
+    // Whether the region before is round, so that its end must stay.
+    let mut pinned = false;
     let mut tempi = Vec::new();
     for index in 0..knots.len() - 1 {
         let before = [knots[index], knots[index + 1]];
@@ -85,13 +87,18 @@ fn rounded(beats: &[Counted], [first, last]: [Knot; 2], pinned: bool) -> Option<
             .sum::<f64>()
             / (count - 1) as f64
     };
-    let centred = first.time + Seconds(mean(from(first.time), 1));
-    let earliest = beats[first.beat].time + Seconds(*room(beats, first.beat).start());
-    let knots = from(if pinned {
-        first.time
-    } else {
-        centred.max(earliest)
-    });
+    let wanted = first.time + Seconds(mean(from(first.time), 1));
+    let allowing = |time: Seconds, beat: usize, after: Seconds| {
+        let (heard, room) = (beats[beat].time - after, room(beats, beat));
+        time.max(heard + Seconds(*room.start()))
+            .min(heard + Seconds(*room.end()))
+    };
+    let centred = allowing(
+        allowing(wanted, last.beat, bpm.seconds(length)),
+        first.beat,
+        Seconds::ZERO,
+    );
+    let knots = from(if pinned { first.time } else { centred });
     let allowed = mean([first, last], 2) * (1.0 + CHANCE / count as f64) + ROUNDING_SLACK.powi(2);
     (mean(knots, 2) <= allowed).then_some((bpm, knots))
 }

@@ -12,15 +12,15 @@ const UNMOVED: usize = LEVELS / 2;
 /// What a break costs, in regions, on the first bar of a phrase, on another bar, and inside a bar.
 /// A break inside a bar is dearer than two at bar lines.
 const AT_PHRASE: f64 = 1.0;
-const AT_BAR: f64 = 1.15;
-const IN_BAR: f64 = 2.4;
+const AT_BAR: f64 = 1.25;
+const IN_BAR: f64 = 2.6;
 const BARS_IN_PHRASE: usize = 4;
 
 /// What a beat costs, in regions, that is the whole leeway off its grid. It is enough to put the
 /// break between two machine tempi on the right bar, and too little to buy a region.
-const STRAY: f64 = 0.02;
+const STRAY: f64 = 0.04;
 
-/// No region is begun further than this many beats before the end of one that cost no more. That
+/// No region is begun where one that cost half a region less runs on for this many beats. That
 /// keeps the search linear on steady music.
 const LOOK_BACK: usize = 64;
 
@@ -31,7 +31,7 @@ struct Path {
     from: (u32, u8),
 }
 
-pub(super) fn knots(beats: &[Counted], pinned: bool) -> Vec<Knot> {
+pub(super) fn knots(beats: &[Counted]) -> Vec<Knot> {
     let times: Vec<[f64; LEVELS]> = (0..beats.len()).map(|index| levels(beats, index)).collect();
     let mut paths = vec![
         [Path {
@@ -40,14 +40,10 @@ pub(super) fn knots(beats: &[Counted], pinned: bool) -> Vec<Knot> {
         }; LEVELS];
         beats.len()
     ];
-    for (level, path) in paths[0].iter_mut().enumerate() {
-        if !pinned || level == UNMOVED {
-            path.cost = 0.0;
-        }
-    }
+    paths[0].iter_mut().for_each(|path| path.cost = 0.0);
     let mut bars = 0;
-    // The furthest beat reached, and what it cost to begin the region that reached it.
-    let (mut horizon, mut horizon_cost) = (0, 0.0);
+    // For each beat, the least that it cost to begin a region that runs past it.
+    let mut passing = vec![f64::INFINITY; beats.len() + LOOK_BACK];
     for first in 0..beats.len() - 1 {
         if first > 0 && !beats[first - 1].leads_to(&beats[first]) {
             bars = 0;
@@ -60,11 +56,11 @@ pub(super) fn knots(beats: &[Counted], pinned: bool) -> Vec<Knot> {
         bars += usize::from(beats[first].step == 0);
         for level in 0..LEVELS {
             let cost = paths[first][level].cost + toll;
-            if cost.is_finite() && (first + LOOK_BACK >= horizon || cost < horizon_cost) {
+            if cost - 0.5 < passing[first + LOOK_BACK] {
                 let reached = extend(beats, &times, &mut paths, (first, level), cost);
-                if reached > horizon {
-                    (horizon, horizon_cost) = (reached, cost);
-                }
+                passing[first..reached]
+                    .iter_mut()
+                    .for_each(|least| *least = least.min(cost));
             }
         }
     }
