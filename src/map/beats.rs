@@ -53,12 +53,14 @@ impl TempoMap {
 
     /// The last beat at or before `time`.
     pub fn beat_before(&self, time: Seconds) -> Option<Beat> {
-        self.beat_by(self.quarters_at(time)?)
+        let (index, line) = self.line_at(self.quarters_at(time)?)?;
+        self.beat_by(index, line)
     }
 
     /// The beat that comes just before `beat`.
     pub(super) fn beat_ahead_of(&self, beat: &Beat) -> Option<Beat> {
-        self.beat_by(beat.quarters - Quarters(3.0 * HAIR))
+        let (index, line) = self.line_at(beat.quarters)?;
+        self.beat_by(index, line - 1)
     }
 
     /// The beat that comes just after `beat`.
@@ -67,9 +69,8 @@ impl TempoMap {
         self.beats_on(index, line + 1).next()
     }
 
-    /// The last beat at or before `position`.
-    fn beat_by(&self, position: Quarters) -> Option<Beat> {
-        let (index, line) = self.line_at(position)?;
+    /// The last beat at or before a line of a region's grid.
+    fn beat_by(&self, index: usize, line: i64) -> Option<Beat> {
         (0..=index).rev().find_map(|earlier| {
             let region = self.regions.get(earlier)?;
             let lines = region.lines(region.signature.beat());
@@ -85,10 +86,9 @@ impl TempoMap {
     /// The beat closest to `time`.
     pub fn nearest_beat(&self, time: Seconds) -> Option<Beat> {
         let distance = |beat: &Beat| (beat.time - time).abs().0;
-        let around = self
-            .beat_before(time)
-            .into_iter()
-            .chain(self.beats_from(time).next());
+        let (index, line) = self.line_at(self.quarters_at(time)?)?;
+        let after = self.beats_on(index, line.saturating_add(1)).next();
+        let around = self.beat_by(index, line).into_iter().chain(after);
         around.min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 

@@ -181,12 +181,16 @@ pub(super) fn end_at(
             run.push(rest);
         }
     }
-    let map = TempoMap::assemble(run)?;
-    Ok(if followed {
-        map.until(time)
+    // Only the last few regions can change, so the others need not be copied.
+    let near =
+        |region: &Region| region.start < time - WIDEST_MARGIN * 2.0 && region.begins_on_a_beat();
+    let last = TempoMap::assemble(run.split_off(run.iter().rposition(near).unwrap_or(0)))?;
+    run.extend(if followed {
+        last.until(time)
     } else {
-        map.head(map.quarters_at(time).unwrap_or_default())
-    })
+        last.head(last.quarters_at(time).unwrap_or_default())
+    });
+    Ok(run)
 }
 
 /// Makes one region of neighbours that differ in nothing.

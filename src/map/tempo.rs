@@ -100,9 +100,11 @@ impl TempoMap {
         )
     }
 
-    fn steps_from(&self, position: Quarters) -> impl Iterator<Item = Step> + '_ {
-        std::iter::successors(self.step_at(position), |step| {
-            self.step_at(step.position + step.length)
+    fn steps_from(&self, mut position: Quarters) -> impl Iterator<Item = Step> + '_ {
+        std::iter::from_fn(move || {
+            let step = self.step_at(position)?;
+            position = step.position + step.length;
+            Some(step)
         })
     }
 

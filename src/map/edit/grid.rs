@@ -29,11 +29,14 @@ impl TempoMap {
                 region.length = region.length * ratio;
             }
             count_from(&mut passage, -to_downbeat);
-            let scaled = Self::assemble(passage)?;
-            let Some(first) = scaled.beats().next() else {
-                continue;
-            };
-            let passage = end_at(scaled.tail(first.quarters), end, followed)?;
+            if !passage[0].begins_on_a_beat() {
+                let scaled = Self::assemble(passage)?;
+                let Some(first) = scaled.beats().next() else {
+                    continue;
+                };
+                passage = scaled.tail(first.quarters);
+            }
+            let passage = end_at(passage, end, followed)?;
             if let Some(first) = passage.first() {
                 (end, followed) = (first.start, true);
             }
