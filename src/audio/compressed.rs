@@ -142,7 +142,7 @@ impl Compressed {
     }
 
     pub(super) fn decode(&mut self, block: &mut Stereo, flaws: &mut Flaws) -> Result<(), Cause> {
-        block.silence(0);
+        block.clear();
         while block.is_empty() {
             let Some(channels) = self.next_samples(flaws)? else {
                 break;

@@ -13,7 +13,7 @@ use std::io::{self, BufRead, BufReader};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use crate::time::SampleRate;
+use crate::time::{Frames, SampleRate, Seconds};
 use compressed::Compressed;
 use stereo::Stereo;
 use wav::Wav;
@@ -24,8 +24,17 @@ pub(crate) const EXTENSIONS: &[&str] = &[
     "mp4",
 ];
 
+/// Whether a path has one of the [`EXTENSIONS`], in upper or lower case.
+pub(crate) fn is_named_as_audio(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| {
+        EXTENSIONS
+            .iter()
+            .any(|known| extension.eq_ignore_ascii_case(known))
+    })
+}
+
 /// The sample rates accepted. Beyond them a header is damaged, and buffers sized by it absurd.
-const HERTZ: RangeInclusive<u32> = 4_000..=768_000;
+pub(crate) const HERTZ: RangeInclusive<u32> = 4_000..=768_000;
 
 /// An audio file that cannot be read, and why, in one line.
 #[derive(Debug, thiserror::Error)]
@@ -86,6 +95,9 @@ enum Source {
     Wav(Wav<BufReader<File>>),
     Compressed(Compressed),
 }
+
+/// Left and right samples.
+pub(crate) type Block<'a> = (&'a [f32], &'a [f32]);
 
 /// An open audio file. Its memory does not grow with the file's length.
 pub(crate) struct AudioFile {
@@ -155,6 +167,21 @@ impl AudioFile {
         self.sample_rate
     }
 
+    /// How many channels the file has, before they are folded into two.
+    pub(crate) fn channels(&self) -> usize {
+        self.block.channels()
+    }
+
+    /// The true length of the audio, found by reading to its end.
+    pub(crate) fn measure(mut self) -> Result<Seconds, AudioError> {
+        while self.next_block()?.is_some() {}
+        Ok(self.time_of(self.frames_read))
+    }
+
+    fn time_of(&self, frames: u64) -> Seconds {
+        self.sample_rate.seconds(Frames(frames as f64))
+    }
+
     /// The length that the header claims: good for a progress bar, not for sizing a buffer.
     pub(crate) fn frames(&self) -> Option<u64> {
         self.frames
@@ -162,7 +189,7 @@ impl AudioFile {
 
     /// The next left and right samples, equal in number and never none, until the audio ends.
     /// Mono comes on both sides; more than two channels are folded into two.
-    pub(crate) fn next_block(&mut self) -> Result<Option<(&[f32], &[f32])>, AudioError> {
+    pub(crate) fn next_block(&mut self) -> Result<Option<Block<'_>>, AudioError> {
         if !std::mem::take(&mut self.unread) {
             self.decode().map_err(|cause| AudioError {
                 path: self.path.clone(),
@@ -174,7 +201,7 @@ impl AudioFile {
 
     /// What was wrong with the audio read so far, for the user. Ask after the last block.
     pub(crate) fn warning(&self) -> Option<String> {
-        let seconds = |frames| frames as f64 / self.sample_rate.get();
+        let seconds = |frames| self.time_of(frames).0;
         let mut faults = Vec::new();
         if self.flaws.cut_short {
             faults.push(format!(

@@ -5,11 +5,17 @@
 pub(super) struct Stereo {
     left: Vec<f32>,
     right: Vec<f32>,
+    channels: usize,
 }
 
 impl Stereo {
     pub(super) fn len(&self) -> usize {
         self.left.len()
+    }
+
+    /// How many channels the block was last filled from.
+    pub(super) fn channels(&self) -> usize {
+        self.channels
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -27,11 +33,9 @@ impl Stereo {
         )
     }
 
-    /// Replaces the block with `frames` of silence.
-    pub(super) fn silence(&mut self, frames: usize) {
+    pub(super) fn clear(&mut self) {
         self.left.clear();
         self.right.clear();
-        self.left.resize(frames, 0.0);
     }
 
     /// Replaces the block with the whole frames of `samples`. Beyond stereo, the channels go
@@ -42,7 +46,8 @@ impl Stereo {
         channels: usize,
         value: impl Fn(S) -> f32,
     ) {
-        self.silence(0);
+        self.clear();
+        self.channels = channels;
         match channels {
             1 => self
                 .left
