@@ -51,9 +51,12 @@ pub(super) fn warn(message: impl Display) {
     tell(format_args!("barline: warning: {message}"));
 }
 
-/// Writes a line on standard error. Unlike `eprintln!` it does not panic when that is closed,
-/// and a name taken from a file can neither break the line nor send the terminal commands.
+/// Writes a line on standard error. Unlike `eprintln!` it does not panic when that is closed.
 pub(super) fn tell(line: impl Display) {
-    let line = line.to_string().replace(char::is_control, " ");
-    let _ = writeln!(io::stderr(), "{line}");
+    let _ = writeln!(io::stderr(), "{}", printable(&line.to_string()));
+}
+
+/// Text that can neither break its line nor send the terminal commands, wherever it came from.
+pub(super) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }

@@ -1,7 +1,10 @@
 //! The command line: one file a command.
 
 mod completions;
+mod convert;
 mod failure;
+mod output;
+mod summary;
 
 use std::process::ExitCode;
 
@@ -19,6 +22,8 @@ struct Barline {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Turn a tempo map from one format into another
+    Convert(convert::Args),
     /// Print a completion script for a shell
     Completions(completions::Args),
 }
@@ -26,6 +31,7 @@ enum Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let outcome = match Barline::parse().command {
+        Command::Convert(args) => convert::run(args),
         Command::Completions(args) => completions::run(args),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
