@@ -18,11 +18,14 @@ pub(super) fn decode<'a>(bytes: &'a [u8], job: &mut Job) -> Result<Cow<'a, str>,
         .or_else(|| declared(bytes))
         .unwrap_or(UTF_8);
     let (mut text, mut damaged) = encoding.decode_with_bom_removal(bytes);
-    if damaged && marked.is_none() && encoding == UTF_8 {
+    // Windows-1252 almost never happens to be valid UTF-8, so a few bad bytes among good are damage.
+    let is_mostly_bad =
+        || 2 * text.matches('\u{FFFD}').count() > text.chars().filter(|c| !c.is_ascii()).count();
+    if damaged && marked.is_none() && encoding == UTF_8 && is_mostly_bad() {
         (text, damaged) = WINDOWS_1252.decode_without_bom_handling(bytes);
         job.warn("the file is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8");
     }
-    if text.trim_end_matches('\0').contains('\0') {
+    if 50 * text.trim_end_matches('\0').matches('\0').count() > text.len() {
         return Err(Problem::new("it is not a text file"));
     }
     if damaged {

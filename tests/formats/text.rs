@@ -132,6 +132,7 @@ fn the_layouts_of_other_tools_give_the_same_map() {
             "time,downbeat\n{}",
             lines(|time, position| format!("{time},{}", position == 1))
         ),
+        lines(|time, position| format!(";;{time};{position}")),
         format!(
             "bar,time\n{}",
             lines(|time, _| format!("{},{time}", bar(time)))
@@ -180,6 +181,32 @@ fn named_labels_among_the_beats_are_markers() {
 }
 
 #[test]
+fn what_had_to_be_guessed_is_said() {
+    let desk = Desk::new();
+    for (bytes, warning, name) in [
+        (
+            &b"0.5\t1\n1\t2\n1\tF\xFC\xDFe\n"[..],
+            "Windows-1252",
+            "Füße",
+        ),
+        (
+            b"0.5\t1\n1\t2\n1\tF\xC3\xBC\xC3\x9Fe\xFF\n",
+            "not valid UTF-8",
+            "Füße\u{FFFD}",
+        ),
+        (
+            b"0.5\t1\n1\t2\n1\tSolo\0\n1.5\n2\t4\n2.5\t1\n3\t2\n3.5\t3\n4\t4\n4.5\t1\n5\t2\n",
+            "line 4 has no position",
+            "Solo",
+        ),
+    ] {
+        let import = desk.read(desk.put("a.txt", bytes));
+        assert_says(&import.warnings.concat(), warning);
+        assert_eq!(maps::marker_names(&import.map), [name]);
+    }
+}
+
+#[test]
 fn an_ambiguous_or_wrong_file_gets_the_line_and_the_cause() {
     let desk = Desk::new();
     for (text, cause) in [
@@ -197,6 +224,12 @@ fn an_ambiguous_or_wrong_file_gets_the_line_and_the_cause() {
             "0.5\t1\n\n1.O\t2\n1.5\t3\n",
             "line 3: \"1.O\" is not a time",
         ),
+        ("\t1\n1.0\t2\n1.5\t3\n", "line 1: \"\" is not a time"),
+        (
+            "0.5\t1\n#REF!\t2\n1.5\t3\n",
+            "line 2: \"#REF!\" is not a time",
+        ),
+        ("time,beat\n", "no beats"),
         ("nan\t1\n1.0\t2\n1.5\t3\n", "line 1: \"nan\" is not a time"),
         (
             "0.5\t1\n1.0\t2\n0:61.5\t3\n",

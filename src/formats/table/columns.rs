@@ -111,19 +111,15 @@ pub(super) fn find<'a, 'b>(
 ) -> Result<(Columns, &'a [Row<'b>]), Problem> {
     let mut header = None;
     let top = &rows[..rows.len().min(PREAMBLE)];
-    let margin = top
+    // A spreadsheet's table may begin some columns in.
+    let mut margins: Vec<_> = top
         .iter()
         .filter_map(|row| row.cells.iter().position(|cell| !cell.is_empty()))
-        .max()
-        .unwrap_or(0);
+        .collect();
+    margins.sort_unstable();
+    let margin = margins.get(margins.len() / 2).copied().unwrap_or(0);
     let width = top.last().map_or(0, |row| row.cells.len());
     for (index, row) in top.iter().enumerate() {
-        let margin = margin.min(
-            row.cells
-                .iter()
-                .position(|cell| !cell.is_empty())
-                .unwrap_or(0),
-        );
         let time = header
             .and_then(|header| column(header, Heading::Time))
             .unwrap_or(margin);
@@ -163,7 +159,8 @@ pub(super) fn find<'a, 'b>(
             ));
         }
     }
-    Err(rows.first().map_or_else(
+    let below = |row: &&Row| header.is_none_or(|header| row.line > header.line);
+    Err(rows.iter().find(below).map_or_else(
         || Problem::new("the file has no beats in it"),
         |row| not_a_time(row, 0),
     ))

@@ -239,6 +239,15 @@ fn settle_positions(
         return Err(Problem::on_line(row.line, cause));
     }
     let has_bars = beats.iter().any(|beat| beat.position.is_some());
+    if let Some(index) = beats
+        .iter()
+        .position(|beat| has_bars && beat.position.is_none())
+    {
+        job.warn(format!(
+            "line {} has no position in the bar, so it was taken for the next beat",
+            rows[index].line
+        ));
+    }
     if let Some(first) = beats.first_mut().filter(|first| first.signature.is_none()) {
         first.signature = if has_bars {
             job.options.signature

@@ -46,7 +46,7 @@ pub(super) fn split(document: &str, spreadsheet: bool) -> Result<(char, Vec<Row<
         }
         // Where the rest of the file has tabs, a line that someone typed may have spaces.
         let typed = separator == '\t'
-            && !this.trim().contains('\t')
+            && !this.trim_end().contains('\t')
             && this
                 .split_whitespace()
                 .all(|word| values::time(word).is_some());
@@ -73,12 +73,17 @@ pub(super) fn split(document: &str, spreadsheet: bool) -> Result<(char, Vec<Row<
 /// A blank line, a comment, Excel's hint of the separator, or the frequencies under an Audacity label.
 fn is_remark(line: &str) -> bool {
     let line = text::trim(line);
-    let is_header = line.starts_with("#,") || line.starts_with("#;") || line.starts_with("#\t");
+    // A column headed `#`, or a spreadsheet's error where a time should be.
+    let is_row = [
+        "#,", "#;", "#\t", "#VALUE!", "#REF!", "#DIV/0!", "#NUM!", "#NAME?", "#NULL!", "#N/A",
+    ]
+    .iter()
+    .any(|start| line.starts_with(start));
     line.is_empty()
         || (["#", "//", "sep=", "\\\t"]
             .iter()
             .any(|mark| line.starts_with(mark))
-            && !is_header)
+            && !is_row)
 }
 
 /// Takes one cell and what ends it from `rest`, and says whether its row goes on.
