@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufReader, Seek};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use symphonia::core::codecs::audio::well_known::{
@@ -37,6 +38,12 @@ impl From<Error> for Cause {
             _ => Self::Damaged("its packets cannot be followed"),
         }
     }
+}
+
+/// Symphonia panics on a few absurd headers. That must not take down the host that the editor is in.
+pub(super) fn guarded<T>(decode: impl FnOnce() -> Result<T, Cause>) -> Result<T, Cause> {
+    catch_unwind(AssertUnwindSafe(decode))
+        .unwrap_or(Err(Cause::Damaged("the decoder gave up on it")))
 }
 
 fn probe(source: impl MediaSource + 'static) -> Result<Box<dyn FormatReader>, Cause> {

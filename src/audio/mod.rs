@@ -135,7 +135,7 @@ impl AudioFile {
         let (header, source) = match layout {
             Some(layout) => (layout.header(), Source::Wav(Wav::new(reader, layout))),
             None => {
-                let (header, compressed) = Compressed::open(reader, path)?;
+                let (header, compressed) = compressed::guarded(|| Compressed::open(reader, path))?;
                 (header, Source::Compressed(compressed))
             }
         };
@@ -223,7 +223,7 @@ impl AudioFile {
         match &mut self.source {
             Source::Wav(wav) => wav.decode(&mut self.block, &mut self.flaws)?,
             Source::Compressed(compressed) => {
-                compressed.decode(&mut self.block, &mut self.flaws)?
+                compressed::guarded(|| compressed.decode(&mut self.block, &mut self.flaws))?
             }
         }
         self.frames_read += self.block.len() as u64;

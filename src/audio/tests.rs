@@ -250,3 +250,32 @@ fn an_unreadable_file_gets_one_line_that_names_the_cause() {
     std::fs::write(&path, "set list\n".repeat(100)).unwrap();
     assert!(refusal(&path).contains("not a WAV"), "{}", refusal(&path));
 }
+
+#[test]
+fn no_damage_to_a_header_makes_the_reader_panic() {
+    const ROUNDS: u64 = 400;
+    let folder = TempDir::new().unwrap();
+    let names = [
+        "a.wav", "a.aiff", "a.flac", "a.mp3", "a.ogg", "a.m4a", "a.aac",
+    ];
+
+    for path in encoded(&folder, names.map(|name| (name, "-t 0.05"))) {
+        let whole = std::fs::read(&path).unwrap();
+        let mut refused = 0;
+        for seed in 0..ROUNDS {
+            let (mut dice, mut bytes) = (fastrand::Rng::with_seed(seed), whole.clone());
+            // An MP4's header is at its end.
+            let header = if path.ends_with("a.m4a") {
+                bytes.len() - 750..bytes.len()
+            } else {
+                0..64
+            };
+            for _ in 0..3 {
+                bytes[dice.usize(header.clone())] = [0, 0xFF, dice.u8(..)][dice.usize(..3)];
+            }
+            std::fs::write(&path, bytes).unwrap();
+            refused += u64::from(AudioFile::open(&path).and_then(AudioFile::measure).is_err());
+        }
+        assert!(refused < ROUNDS, "{path:?} was never read");
+    }
+}

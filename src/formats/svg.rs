@@ -14,6 +14,8 @@ const BOTTOM: f64 = 392.0;
 /// Tempi further than this factor from the median are pauses or slips. They run off the plot
 /// rather than flatten the rest of the curve.
 const OUTLIER: f64 = 2.5;
+/// How far beyond the plot an outlier is drawn, as a share of the plot, before it is clipped.
+const OVERSHOOT: f64 = 0.01;
 /// The usual width of a letter, for keeping labels apart.
 const LETTER: f64 = 7.0;
 
@@ -30,7 +32,7 @@ struct Axis {
 impl Axis {
     fn place(&self, value: f64) -> f64 {
         let along = (value - self.values[0]) / (self.values[1] - self.values[0]);
-        self.edges[0] + along.clamp(0.0, 1.0) * (self.edges[1] - self.edges[0])
+        self.edges[0] + along.clamp(-OVERSHOOT, 1.0 + OVERSHOOT) * (self.edges[1] - self.edges[0])
     }
 
     /// The multiples of the first of `spacings` that gives ten marks or fewer.
@@ -80,6 +82,11 @@ pub(super) fn write(map: &TempoMap, out: &mut impl Write, job: &mut Job) -> Resu
         LEFT - 8.0,
         TOP - 12.0
     )?;
+    writeln!(
+        out,
+        r#"<clipPath id="plot"><rect y="{TOP}" width="1200" height="{}"/></clipPath>"#,
+        BOTTOM - TOP
+    )?;
     for bpm in y.marks(&[1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 500.0]) {
         let at = y.place(bpm);
         writeln!(
@@ -115,7 +122,7 @@ pub(super) fn write(map: &TempoMap, out: &mut impl Write, job: &mut Job) -> Resu
     }
     writeln!(
         out,
-        r#"<polyline class="tempo" points="{}"/>"#,
+        r#"<polyline class="tempo" clip-path="url(#plot)" points="{}"/>"#,
         curve(map, &x, &y)
     )?;
 
