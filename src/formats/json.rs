@@ -134,17 +134,10 @@ pub(crate) fn read_take(text: &[u8]) -> Result<(TempoMap, TakeNotes), JsonError>
         Heading { .. } => {}
     }
     let document: Document = serde_json::from_slice(text)?;
-    let ends = document
-        .regions
-        .iter()
-        .skip(1)
-        .map(|region| region.start)
-        .chain([document.end]);
     let regions = document
         .regions
         .iter()
-        .zip(ends)
-        .map(|(region, end)| region.until(end));
+        .map(|region| region.until(document.end));
     let markers = document
         .markers
         .into_iter()

@@ -39,7 +39,7 @@ pub enum Refusal {
         signature: Signature,
     },
     /// A region's numbers contradict each other.
-    #[error("the region at {:.3} s does not fit its own tempo, bar or neighbours", .0.0)]
+    #[error("the region at {:.3} s does not fit its own tempo or bar", .0.0)]
     Inconsistent(Seconds),
     /// There is no region, tempo point or marker with that index.
     #[error("there is no {0} number {1}")]

@@ -11,18 +11,11 @@ const WIDEST_MARGIN: Seconds = Seconds(1.0);
 impl TempoMap {
     /// Joins runs. The last beat of each stretches to meet the next.
     pub(super) fn join(runs: impl IntoIterator<Item = Vec<Region>>) -> Result<Self, Refusal> {
-        let mut regions: Vec<Region> = Vec::new();
-        for run in runs {
-            match (regions.last_mut(), run.first()) {
-                (Some(last), Some(next)) => {
-                    last.end = next.start;
-                    regions.extend(run);
-                }
-                (None, _) => regions = run,
-                (_, None) => {}
-            }
-        }
-        Self::assemble(regions)
+        let regions = runs.into_iter().reduce(|mut regions, run| {
+            regions.extend(run);
+            regions
+        });
+        Self::assemble(regions.unwrap_or_default())
     }
 
     /// The regions between two positions, with every beat where it was.

@@ -33,13 +33,17 @@ impl TempoMap {
     /// The most beats in a map: a week at 400 a minute. It bounds the work of listing them.
     pub const MOST_BEATS: usize = 4_000_000;
 
-    /// Checks regions whose ends and lengths are set. Every map is made here.
-    pub(crate) fn assemble(regions: Vec<Region>) -> Result<Self, Refusal> {
+    /// Every map is made here, from regions whose lengths are set. The last keeps its end; the last
+    /// beat of each other one stretches to meet the next.
+    pub(crate) fn assemble(mut regions: Vec<Region>) -> Result<Self, Refusal> {
+        for index in 1..regions.len() {
+            regions[index - 1].end = regions[index].start;
+        }
         let mut places = Vec::with_capacity(regions.len());
         let mut position = regions.first().map_or(Quarters::ZERO, |first| first.offset);
         let (mut next_bar, mut beats) = (1, 0.0);
-        for (index, region) in regions.iter().enumerate() {
-            check(region, regions.get(index + 1))?;
+        for region in &regions {
+            check(region)?;
             beats += region.length / region.signature.beat();
             if beats > Self::MOST_BEATS as f64 {
                 return Err(Refusal::TooManyBeats);
@@ -179,7 +183,7 @@ pub(super) fn check_time(time: Seconds) -> Result<(), Refusal> {
     }
 }
 
-fn check(region: &Region, next: Option<&Region>) -> Result<(), Refusal> {
+fn check(region: &Region) -> Result<(), Refusal> {
     check_time(region.start)?;
     check_time(region.end)?;
     if !((region.end - region.start).0 > 2.0 * HAIR && region.length.0 > 2.0 * HAIR) {
@@ -199,8 +203,7 @@ fn check(region: &Region, next: Option<&Region>) -> Result<(), Refusal> {
     let [first, last] = region.ease;
     let sound = (0.0..signature.bar().0).contains(&region.offset.0)
         && (0.0 <= first && first < last && last <= 1.0)
-        && region.natural_end().0.is_finite()
-        && next.is_none_or(|next| next.start == region.end);
+        && region.natural_end().0.is_finite();
     if sound {
         Ok(())
     } else {

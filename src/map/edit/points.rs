@@ -22,7 +22,7 @@ impl TempoMap {
         if arrival.position - position < CLOSEST {
             return self.retempo(&[point, TempoPoint { bpm, ..arrival }]);
         }
-        self.retempo(&[
+        let points = [
             point,
             TempoPoint {
                 position,
@@ -30,7 +30,12 @@ impl TempoMap {
                 ..point
             },
             arrival,
-        ])
+        ];
+        self.retempo(if point.shape == Shape::Hold {
+            &points[1..]
+        } else {
+            &points
+        })
     }
 
     pub(super) fn move_point(&self, index: usize, time: Seconds, bpm: Bpm) -> Edited {
