@@ -1,1 +1,133 @@
-//! The follow module.
+//! Evidence to beats and bars: live, as a clock that predicts, and over a whole take.
+//!
+//! Live, each stage is steadier than the one before. [`pulse`] weighs every tempo and phase; [`grid`]
+//! fits one of them to the onsets; [`bars`] counts it; [`tracker`] decides when to change its mind;
+//! and [`clock`] steers towards the result by tempo alone.
+
+mod bars;
+mod clock;
+mod count_in;
+mod counting;
+mod grid;
+mod pulse;
+mod recent;
+mod settings;
+mod song;
+mod taps;
+mod tracker;
+pub(crate) mod whole;
+
+pub(crate) use clock::Leg;
+pub use settings::{Gesture, Lock, Response, Settings};
+
+use crate::listen::{Evidence, Listener};
+use crate::time::{Frames, SampleRate};
+use clock::{Aim, Clock};
+use tracker::Tracker;
+
+/// Seconds in a frame of evidence.
+const FRAME: f64 = 1.0 / Evidence::PER_SECOND as f64;
+
+/// The distance from `value` to the nearest multiple of `cycle`, negative before it.
+fn wrapped(value: f64, cycle: f64) -> f64 {
+    value - (value / cycle).round() * cycle
+}
+
+/// A run of samples over which nothing about the clock changes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    /// How many were taken: at least one, unless none was offered.
+    pub(crate) frames: usize,
+    /// The clock over those samples, if there is a pulse.
+    pub(crate) leg: Option<Leg>,
+    /// Whether the leg began on the first of them.
+    pub(crate) fresh: bool,
+    /// The frame that ended on the last of them, if one did.
+    pub(crate) evidence: Option<Evidence>,
+}
+
+/// Audio in, clock out. Only `new` allocates.
+pub(crate) struct Follower {
+    rate: SampleRate,
+    sample: u64,
+    listener: Listener,
+    tracker: Tracker,
+    aim: Option<Aim>,
+    clock: Clock,
+}
+
+impl Follower {
+    pub(crate) fn new(rate: SampleRate) -> Self {
+        Self {
+            rate,
+            sample: 0,
+            listener: Listener::new(rate),
+            tracker: Tracker::new(),
+            aim: None,
+            clock: Clock::new(rate),
+        }
+    }
+
+    /// Forgets everything but the settings.
+    pub(crate) fn reset(&mut self) {
+        self.listener.reset();
+        self.tracker.reset();
+        (self.sample, self.aim, self.clock) = (0, None, Clock::new(self.rate));
+    }
+
+    pub(crate) fn set(&mut self, settings: Settings) {
+        if settings != *self.tracker.settings() {
+            self.tracker.set(settings);
+            self.aim = self.tracker.aim();
+        }
+    }
+
+    /// Takes effect at the present sample.
+    pub(crate) fn gesture(&mut self, gesture: Gesture) {
+        self.tracker
+            .gesture(gesture, self.rate.seconds(Frames(self.sample as f64)).0);
+        self.aim = self.tracker.aim();
+    }
+
+    /// Takes samples up to the next thing that could change the clock. What the clock does on a
+    /// sample depends only on the samples before it.
+    pub(crate) fn step(&mut self, left: &[f32], right: &[f32]) -> Step {
+        let offered = left.len().min(right.len());
+        let fresh = offered > 0
+            && self.clock.advance(
+                self.sample,
+                self.aim.as_ref(),
+                self.tracker.settings().response,
+            );
+        let (leg, limit) = (
+            self.clock.leg(),
+            self.clock.samples_until_due(self.sample).min(offered),
+        );
+        let (frames, heard) = self.listener.hear(&left[..limit], &right[..limit]);
+        self.sample += frames as u64;
+        if let Some(heard) = heard {
+            self.tracker.hear(heard, leg.is_some_and(|leg| leg.running));
+            self.aim = self.tracker.aim();
+        }
+        Step {
+            frames,
+            leg,
+            fresh,
+            evidence: heard.map(Evidence::from),
+        }
+    }
+
+    pub(crate) fn lock(&self) -> Lock {
+        match self.clock.leg() {
+            Some(leg) if leg.running && self.tracker.is_coasting() => Lock::Coasting,
+            Some(leg) if leg.running => Lock::Locked,
+            None if !self.tracker.has_signal() => Lock::Idle,
+            _ => Lock::Finding,
+        }
+    }
+
+    /// From 0 to 1: how far the listener agrees with the beat that is followed.
+    pub(crate) fn confidence(&self) -> f32 {
+        self.tracker.confidence()
+    }
+}

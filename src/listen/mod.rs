@@ -1,1 +1,85 @@
-//! The listen module.
+//! Audio to evidence of the beat, fifty times a second.
+//!
+//! Frame `i` ends `(i + 1) / 50` seconds into the audio, and what the network says of "now" is said
+//! of the frame's start. Frames are counted in samples, so block size changes nothing.
+
+mod dense;
+mod echo;
+mod evidence;
+mod features;
+mod hearing;
+mod intake;
+mod network;
+mod onset;
+mod spectrum;
+#[cfg(test)]
+mod tests;
+mod vector;
+
+pub(crate) use evidence::Evidence;
+pub(crate) use hearing::{HINDSIGHT, Hearing, PHASES, PLACES, tempo_class};
+pub(crate) use onset::Onset;
+pub(crate) use vector::{sum, vectorised};
+
+use crate::time::SampleRate;
+use features::Features;
+use intake::Intake;
+use network::Network;
+use onset::Onsets;
+use spectrum::Spectrum;
+
+/// The whole way from samples to a [`Hearing`]. Only `new` allocates.
+pub(crate) struct Listener {
+    intake: Intake,
+    onsets: Onsets,
+    spectrum: Spectrum,
+    features: Features,
+    network: Network,
+    hearing: Hearing,
+}
+
+impl Listener {
+    pub(crate) fn new(rate: SampleRate) -> Self {
+        let intake = Intake::new(rate);
+        Self {
+            onsets: Onsets::new(rate),
+            spectrum: Spectrum::new(intake.window().len()),
+            intake,
+            features: Features::default(),
+            network: Network::new(),
+            hearing: Hearing::default(),
+        }
+    }
+
+    pub(crate) fn reset(&mut self) {
+        self.intake.reset();
+        self.onsets.reset();
+        self.spectrum.reset();
+        self.features = Features::default();
+        self.network.reset();
+    }
+
+    /// Takes samples up to the end of the present frame. Returns how many, and what was heard if the frame ended.
+    pub(crate) fn hear(&mut self, left: &[f32], right: &[f32]) -> (usize, Option<&Hearing>) {
+        let (taken, ended) = self.intake.take(left, right);
+        if !ended {
+            return (taken, None);
+        }
+        let window = self.intake.window();
+        self.hearing.peak = self.intake.peak();
+        self.hearing.onset = self.onsets.find(window);
+        let features = self.features.describe(self.spectrum.measure(window));
+        self.hearing.read(self.network.run(features));
+        (taken, Some(&self.hearing))
+    }
+
+    /// Hears a whole block and appends its evidence. Allocates.
+    pub(crate) fn gather(&mut self, left: &[f32], right: &[f32], into: &mut Vec<Evidence>) {
+        let mut done = 0;
+        while done < left.len().min(right.len()) {
+            let (taken, hearing) = self.hear(&left[done..], &right[done..]);
+            into.extend(hearing.map(Evidence::from));
+            done += taken;
+        }
+    }
+}

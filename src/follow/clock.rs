@@ -1,0 +1,253 @@
+//! The clock that is sent. It never drops or adds a tick: it meets the band by choosing its tempo.
+
+use super::{Response, wrapped};
+use crate::time::{Bpm, Frames, Quarters, SampleRate, Seconds, Signature};
+
+/// Positions are whole slots: half a MIDI tick, so that any bar is a whole number of them.
+const QUARTER: i64 = 48;
+const TICK: i64 = 2;
+/// Seconds by which `Adaptive` lets the next beat miss before it changes tempo inside a bar.
+const TOLERANCE: f64 = 0.028;
+/// The ratio to the band's tempo within which the clock catches up, once started and before.
+const HURRY: f64 = 1.25;
+const HURRY_BEFORE_START: f64 = 1.06;
+/// Slots of error beyond which a clock that has not started jumps instead.
+const JUMP_BEFORE_START: f64 = 4.0;
+
+/// Where the band is believed to be.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Aim {
+    /// A new number stops the clock.
+    pub(super) song: u64,
+    /// At `time`, the band is `position` past a downbeat.
+    pub(super) time: Seconds,
+    pub(super) position: Quarters,
+    pub(super) bpm: Bpm,
+    pub(super) signature: Signature,
+    pub(super) by_ear: bool,
+    /// Whether the clock may start.
+    pub(super) sure: bool,
+}
+
+/// A stretch of constant tempo within one bar.
+///
+/// Position `q` sounds on sample `ceil(frame + (q - quarters) * frames a quarter)`. A leg takes
+/// effect on sample `ceil(frame)` and owns the tick that it begins on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Leg {
+    pub(crate) frame: f64,
+    pub(crate) quarters: Quarters,
+    pub(crate) bpm: Bpm,
+    pub(crate) signature: Signature,
+    pub(crate) bar: i64,
+    pub(crate) bar_start: Quarters,
+    /// False before Start. The first running leg is a downbeat at position zero.
+    pub(crate) running: bool,
+    /// Whether the position does not follow from the leg before. While running, only on a bar line.
+    pub(crate) jumped: bool,
+}
+
+fn slots(length: Quarters) -> i64 {
+    (length.0 * QUARTER as f64).round() as i64
+}
+
+fn quarters(slots: i64) -> Quarters {
+    Quarters(slots as f64 / QUARTER as f64)
+}
+
+pub(super) struct Clock {
+    rate: SampleRate,
+    leg: Option<Leg>,
+    song: u64,
+    /// The slot, and the fractional sample, at which the clock next looks at its aim.
+    due_slot: i64,
+    due_frame: f64,
+    /// Whether the tempo was chosen to meet only the next beat.
+    catching_up: bool,
+}
+
+/// The clock's place at a moment of decision.
+struct Place {
+    leg: Leg,
+    /// Slots into the bar.
+    slot: i64,
+    /// Slots by which the band is ahead, whole beats of miscounting aside.
+    behind: f64,
+}
+
+impl Clock {
+    pub(super) fn new(rate: SampleRate) -> Self {
+        Self {
+            rate,
+            leg: None,
+            song: 0,
+            due_slot: 0,
+            due_frame: 0.0,
+            catching_up: false,
+        }
+    }
+
+    pub(super) fn leg(&self) -> Option<Leg> {
+        self.leg
+    }
+
+    pub(super) fn samples_until_due(&self, sample: u64) -> usize {
+        self.leg.map_or(usize::MAX, |_| {
+            (self.due_frame.ceil() as u64).saturating_sub(sample).max(1) as usize
+        })
+    }
+
+    /// Makes any decision that is due on this sample. Returns whether a leg began.
+    pub(super) fn advance(&mut self, sample: u64, aim: Option<&Aim>, response: Response) -> bool {
+        let Some(aim) = aim else {
+            self.leg = None;
+            return false;
+        };
+        let old = self.leg.filter(|leg| !leg.running || aim.song == self.song);
+        self.song = aim.song;
+        let mut place = match old {
+            Some(_) if self.due_frame.ceil() > sample as f64 => return false,
+            Some(old) => self.carry_on(old, aim),
+            None => self.join(sample as f64, aim),
+        };
+        let begins = place.leg.jumped
+            || place.slot == 0
+            || old.is_none_or(|old| old.signature != place.leg.signature);
+        let bpm = self.steer(&place, aim, response, begins);
+        let bar = slots(place.leg.signature.bar());
+        let every = match response {
+            _ if !place.leg.running => TICK,
+            Response::Beat => QUARTER / 4,
+            _ => QUARTER / 2,
+        };
+        self.due_slot = slots(place.leg.bar_start) + ((place.slot / every + 1) * every).min(bar);
+        let fresh = begins || bpm != place.leg.bpm;
+        (place.leg.bpm, place.leg.quarters) =
+            (bpm, quarters(slots(place.leg.bar_start) + place.slot));
+        let leg = *self.leg.insert(old.filter(|_| !fresh).unwrap_or(place.leg));
+        self.due_frame = leg.frame
+            + (quarters(self.due_slot) - leg.quarters).0 * leg.bpm.frames_per_quarter(self.rate).0;
+        fresh
+    }
+
+    /// Slots from the band's downbeat to a sample.
+    fn band_slot(&self, frame: f64, aim: &Aim) -> f64 {
+        (aim.position
+            + aim
+                .bpm
+                .quarters(self.rate.seconds(Frames(frame)) - aim.time))
+        .0 * QUARTER as f64
+    }
+
+    /// Begins, not running, on the tick nearest to the band.
+    fn join(&self, frame: f64, aim: &Aim) -> Place {
+        let band = self.band_slot(frame, aim);
+        let slot = (band / TICK as f64).round() as i64 * TICK;
+        let (bpm, signature, zero) = (aim.bpm, aim.signature, Quarters::ZERO);
+        Place {
+            leg: Leg {
+                frame,
+                quarters: zero,
+                bpm,
+                signature,
+                bar: 0,
+                bar_start: zero,
+                running: false,
+                jumped: true,
+            },
+            slot: slot.rem_euclid(slots(signature.bar())),
+            behind: band - slot as f64,
+        }
+    }
+
+    /// Goes on from the old leg: over a bar line, to Start, or to another count of the bar.
+    fn carry_on(&self, old: Leg, aim: &Aim) -> Place {
+        let mut leg = Leg {
+            frame: self.due_frame,
+            jumped: false,
+            signature: aim.signature,
+            ..old
+        };
+        let (mut bar_start, bar) = (slots(old.bar_start), slots(aim.signature.bar()));
+        let mut slot = self.due_slot - bar_start;
+        // A new signature applies to the bar in progress, if that is not already too long for it.
+        let on_bar_line =
+            slot >= bar || slot == slots(old.signature.bar()) && old.signature == aim.signature;
+        if on_bar_line {
+            (bar_start, slot, leg.bar) = (self.due_slot, 0, old.bar + 1);
+        }
+        let error = wrapped(self.band_slot(leg.frame, aim) - slot as f64, bar as f64);
+        let beat = slots(aim.signature.beat()).clamp(3 * TICK, QUARTER);
+        let miscount = if error.abs() < 0.75 * beat as f64 {
+            0
+        } else {
+            (error / beat as f64).round() as i64 * beat
+        };
+        let (behind, band_slot) = (error - miscount as f64, (slot + miscount).rem_euclid(bar));
+        if !old.running {
+            if behind.abs() > JUMP_BEFORE_START {
+                return self.join(leg.frame, aim);
+            }
+            (leg.running, leg.jumped) = (aim.sure && band_slot == 0, miscount != 0);
+            (bar_start, slot) = (
+                if leg.running || leg.jumped {
+                    0
+                } else {
+                    bar_start
+                },
+                band_slot,
+            );
+            if leg.running {
+                (leg.bar, leg.jumped) = (0, true);
+            }
+        } else if (on_bar_line || band_slot == 0)
+            && (miscount != 0 || aim.by_ear && bar_start % bar != 0)
+        {
+            // Receivers count bars from position zero, so go on to where they have the next bar line.
+            leg.bar += i64::from(!on_bar_line);
+            (bar_start, slot, leg.jumped) =
+                ((self.due_slot + bar - 1) / bar * bar, band_slot, true);
+        }
+        leg.bar_start = quarters(bar_start);
+        Place { leg, slot, behind }
+    }
+
+    /// The tempo from here on.
+    fn steer(&mut self, place: &Place, aim: &Aim, response: Response, begins: bool) -> Bpm {
+        let to_bar_line = slots(place.leg.signature.bar()) - place.slot;
+        let to_beat = (QUARTER - place.slot % QUARTER).min(to_bar_line);
+        let hurry = if place.leg.running {
+            HURRY
+        } else {
+            HURRY_BEFORE_START
+        };
+        let meeting_in = |ahead: i64| {
+            let pace = (1.0 - place.behind / ahead as f64).clamp(hurry.recip(), hurry);
+            Bpm::clamped(aim.bpm.get() / pace)
+        };
+        let on_beat = place.slot % QUARTER == 0;
+        match response {
+            _ if !place.leg.running && (begins || place.slot % (QUARTER / 2) == 0) => {
+                meeting_in(to_beat)
+            }
+            _ if !place.leg.running => place.leg.bpm,
+            Response::Bar if begins => meeting_in(to_bar_line),
+            Response::Bar => place.leg.bpm,
+            Response::Beat if to_beat >= QUARTER / 2 => meeting_in(to_beat),
+            Response::Beat => place.leg.bpm,
+            Response::Adaptive => {
+                let steady = if begins || on_beat && self.catching_up {
+                    meeting_in(to_bar_line)
+                } else {
+                    place.leg.bpm
+                };
+                let band_needs = aim
+                    .bpm
+                    .seconds(Quarters((to_beat as f64 - place.behind) / QUARTER as f64));
+                let misses = (steady.seconds(quarters(to_beat)) - band_needs).abs().0 > TOLERANCE;
+                self.catching_up = misses || self.catching_up && !on_beat && !begins;
+                if misses { meeting_in(to_beat) } else { steady }
+            }
+        }
+    }
+}

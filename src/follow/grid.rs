@@ -1,0 +1,218 @@
+//! Where the next beat will fall, from where the last ones fell.
+//!
+//! Four Kalman filters run side by side, each expecting another kind of player, and are believed
+//! as far as they have been right (an interacting multiple model). So a drum machine is averaged
+//! over minutes, while a change of tempo is taken up in two beats.
+
+use std::array::from_fn;
+use std::f64::consts::TAU;
+
+use super::pulse::Pulse;
+use super::recent::Timing;
+
+/// How one kind of player strays, as standard deviations from one beat to the next.
+struct Player {
+    /// Seconds by which a hit misses the beat.
+    sloppiness: f64,
+    /// Shares of the period by which the beat slips, the period changes, and its trend changes.
+    slip: f64,
+    wander: f64,
+    bend: f64,
+    /// How common this player is, and the odds at each beat of turning into one drawn by that measure.
+    share: f64,
+    fickleness: f64,
+}
+
+const BAND_SLOPPINESS: f64 = 0.009;
+const BAND_WANDER: f64 = 0.002;
+const LOOSE_WANDER: f64 = 0.008;
+const CHANGE_WANDER: f64 = 0.05;
+const CHANGE_SHARE: f64 = 0.1;
+const FICKLENESS: f64 = 0.04;
+
+fn players() -> [Player; 4] {
+    [
+        // A machine, a tight band, a loose one, and any of them changing tempo.
+        Player {
+            sloppiness: 0.0015,
+            slip: 0.0,
+            wander: 0.0,
+            bend: 0.0,
+            share: 0.2,
+            fickleness: 0.002,
+        },
+        Player {
+            sloppiness: BAND_SLOPPINESS,
+            slip: 0.004,
+            wander: BAND_WANDER,
+            bend: 0.0002,
+            share: 0.45,
+            fickleness: FICKLENESS,
+        },
+        Player {
+            sloppiness: 0.014,
+            slip: 0.012,
+            wander: LOOSE_WANDER,
+            bend: 0.0006,
+            share: 0.25,
+            fickleness: FICKLENESS,
+        },
+        Player {
+            sloppiness: 0.014,
+            slip: 0.02,
+            wander: CHANGE_WANDER,
+            bend: 0.0,
+            share: CHANGE_SHARE,
+            fickleness: 0.4,
+        },
+    ]
+}
+
+/// Seconds of doubt in a beat that has no attack to time it by.
+const BLUR: f64 = 0.008;
+/// The odds that even a clear beat is some other note.
+const STRAY: f64 = 0.03;
+/// What is left of a trend after a beat.
+const TREND_KEPT: f64 = 0.94;
+/// Seconds between steps, outside which no music is followed.
+const PERIODS: (f64, f64) = (0.05, 3.0);
+
+/// The next step's second, the period after it and the period's growth each step, with their covariance.
+#[derive(Clone, Copy, Debug, Default)]
+struct Estimate {
+    mean: [f64; 3],
+    spread: [[f64; 3]; 3],
+}
+
+/// One estimate that stands for several.
+fn blend<const N: usize>(estimates: &[Estimate; N], weights: [f64; N]) -> Estimate {
+    let total: f64 = weights.iter().sum();
+    let average = |of: &dyn Fn(&Estimate) -> f64| {
+        estimates
+            .iter()
+            .zip(weights)
+            .map(|(estimate, weight)| of(estimate) * (weight / total))
+            .sum()
+    };
+    let mean: [f64; 3] = from_fn(|i| average(&|one| one.mean[i]));
+    let spread = from_fn(|i| {
+        from_fn(|j| {
+            average(&|one| one.spread[i][j] + (one.mean[i] - mean[i]) * (one.mean[j] - mean[j]))
+        })
+    });
+    Estimate { mean, spread }
+}
+
+impl Estimate {
+    /// Takes in a timing with the given variance, and returns its likelihood.
+    fn correct(&mut self, timing: Timing, variance: f64) -> f64 {
+        let (miss, doubt, spread) = (
+            timing.seconds - self.mean[0],
+            self.spread[0][0] + variance,
+            self.spread,
+        );
+        let corrected = Self {
+            mean: from_fn(|i| self.mean[i] + spread[i][0] / doubt * miss),
+            spread: from_fn(|i| from_fn(|j| spread[i][j] - spread[i][0] * spread[j][0] / doubt)),
+        };
+        let stray = STRAY + (1.0 - STRAY) * f64::from(1.0 - timing.height).powi(3);
+        let fit = (-0.5 * (miss * miss / doubt).min(100.0)).exp() / (TAU * doubt).sqrt();
+        let odds = [(1.0 - stray) * fit, stray / (0.6 * self.mean[1])];
+        *self = blend(&[corrected, *self], odds);
+        odds[0] + odds[1]
+    }
+
+    fn step(&mut self, player: &Player, kept: f64) {
+        let moved =
+            |[time, period, trend]: [f64; 3]| [time + period, period + trend * kept, trend * kept];
+        let half = self.spread.map(moved);
+        self.spread = from_fn(|i| moved(from_fn(|j| half[j][i])));
+        self.mean = moved(self.mean);
+        self.mean[1] = self.mean[1].clamp(PERIODS.0, PERIODS.1);
+        let squared = |share: f64| (share * self.mean[1]).powi(2);
+        // A new period applies to the beat that ends at the next step, so it moves both.
+        for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            self.spread[i][j] += squared(player.wander);
+        }
+        self.spread[0][0] += squared(player.slip) + 1e-12;
+        self.spread[2][2] += squared(player.bend) + 1e-20;
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Grid {
+    estimates: [Estimate; 4],
+    beliefs: [f64; 4],
+    pulse: Pulse,
+}
+
+impl Grid {
+    /// From a pulse known to within `doubt`, as a share of its period.
+    pub(super) fn new(pulse: Pulse, doubt: f64) -> Self {
+        let pulse = Pulse {
+            period: pulse.period.clamp(PERIODS.0, PERIODS.1),
+            ..pulse
+        };
+        let variance = (doubt * pulse.period).powi(2);
+        let spread = [
+            [4.0 * variance, variance, 0.0],
+            [variance, variance, 0.0],
+            [0.0; 3],
+        ];
+        let estimate = Estimate {
+            mean: [pulse.next, pulse.period, 0.0],
+            spread,
+        };
+        Self {
+            estimates: [estimate; 4],
+            beliefs: players().map(|player| player.share),
+            pulse,
+        }
+    }
+
+    pub(super) fn pulse(&self) -> Pulse {
+        self.pulse
+    }
+
+    /// Moves on to the following step, given when the next one was heard, if it was.
+    pub(super) fn step(&mut self, timing: Option<Timing>) {
+        let players = players();
+        if let Some(timing) = timing {
+            let blur = if timing.sharp { 0.0 } else { BLUR };
+            for ((estimate, belief), player) in self
+                .estimates
+                .iter_mut()
+                .zip(&mut self.beliefs)
+                .zip(&players)
+            {
+                let variance = (player.sloppiness.powi(2) + blur * blur) / f64::from(timing.height);
+                *belief *= estimate.correct(timing, variance);
+            }
+            let total: f64 = self.beliefs.iter().sum();
+            let flows: [[f64; 4]; 4] = from_fn(|to| {
+                from_fn(|from| {
+                    let stays = if from == to {
+                        1.0 - players[from].fickleness
+                    } else {
+                        0.0
+                    };
+                    self.beliefs[from] / total
+                        * (stays + players[from].fickleness * players[to].share)
+                })
+            });
+            self.estimates = flows.map(|flow| blend(&self.estimates, flow));
+            self.beliefs = flows.map(|flow| flow.iter().sum());
+        }
+        // With nothing heard the trend is dropped, so that the grid coasts at one tempo.
+        let kept = if timing.is_some() { TREND_KEPT } else { 0.0 };
+        for (estimate, player) in self.estimates.iter_mut().zip(&players) {
+            estimate.step(player, kept);
+        }
+        let [next, period, trend] = blend(&self.estimates, self.beliefs).mean;
+        // The clock sets a tempo for the beats to come, so it is given the period that they will have.
+        self.pulse = Pulse {
+            period: (period + trend).clamp(PERIODS.0, PERIODS.1),
+            next,
+        };
+    }
+}

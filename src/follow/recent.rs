@@ -1,0 +1,114 @@
+//! The last second or so of frames, in which beats are timed.
+
+use super::FRAME;
+use crate::listen::{Hearing, Onset};
+
+const KEPT: usize = 64;
+/// A beat less probable than this is not worth timing.
+const FAINTEST_BEAT: f32 = 0.12;
+/// Seconds from the network's beat within which an attack is taken to be that beat.
+const ATTACK_REACH: f64 = 0.018;
+/// An attack weaker than this is part of the mix's texture.
+const FAINTEST_ATTACK: f32 = 0.3;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Frame {
+    pub(super) beat: f32,
+    pub(super) downbeat: f32,
+    pub(super) onset: Onset,
+    pub(super) peak: f32,
+}
+
+/// When a beat was heard.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Timing {
+    pub(super) seconds: f64,
+    /// The probability that it was a beat.
+    pub(super) height: f32,
+    /// Whether it is timed by an attack, to the millisecond, or only by frames.
+    pub(super) sharp: bool,
+}
+
+/// Times the beat that peaks in frame `top`, by the attack nearest its centre if there is one.
+pub(super) fn time_beat(top: i64, frame: impl Fn(i64) -> Frame) -> Timing {
+    let around = || (top - 2..=top + 2).map(|index| (index as f64 * FRAME, frame(index)));
+    let weight = |frame: Frame| f64::from(frame.beat).powi(2) + 1e-9;
+    let centre = around().map(|(at, frame)| at * weight(frame)).sum::<f64>()
+        / around().map(|(_, frame)| weight(frame)).sum::<f64>();
+    let attack = around()
+        .map(|(at, frame)| (at + frame.onset.offset.0, frame.onset.strength))
+        .filter(|&(at, strength)| strength > FAINTEST_ATTACK && (at - centre).abs() < ATTACK_REACH)
+        .max_by(|a, b| a.1.total_cmp(&b.1));
+    Timing {
+        seconds: attack.map_or(centre, |(at, _)| at),
+        height: frame(top).beat,
+        sharp: attack.is_some(),
+    }
+}
+
+pub(super) struct Recent {
+    frames: [Frame; KEPT],
+    newest: i64,
+}
+
+impl Recent {
+    pub(super) fn new() -> Self {
+        Self {
+            frames: [Frame::default(); KEPT],
+            newest: -1,
+        }
+    }
+
+    pub(super) fn push(&mut self, heard: &Hearing) {
+        self.newest += 1;
+        self.frames[self.newest as usize % KEPT] = Frame {
+            beat: heard.beat(),
+            downbeat: heard.now[2],
+            onset: heard.onset,
+            peak: heard.peak,
+        };
+    }
+
+    /// The second that the newest frame speaks of.
+    pub(super) fn now(&self) -> f64 {
+        self.newest as f64 * FRAME
+    }
+
+    /// Silence, if it is not kept.
+    pub(super) fn ago(&self, frames: i64) -> Frame {
+        let kept = (0..KEPT as i64).contains(&frames) && frames <= self.newest;
+        if kept {
+            self.frames[(self.newest - frames) as usize % KEPT]
+        } else {
+            Frame::default()
+        }
+    }
+
+    /// The highest sample over a range of frames ago.
+    pub(super) fn peak(&self, ago: std::ops::Range<i64>) -> f32 {
+        ago.map(|frames| self.ago(frames).peak).fold(0.0, f32::max)
+    }
+
+    /// The frames within `reach` seconds of a time, with their numbers.
+    pub(super) fn around(&self, seconds: f64, reach: f64) -> impl Iterator<Item = (i64, Frame)> {
+        let indices =
+            ((seconds - reach) / FRAME).round() as i64..=((seconds + reach) / FRAME).round() as i64;
+        indices.map(|index| (index, self.ago(self.newest - index)))
+    }
+
+    /// The likeliest beat within `reach` seconds of where one is expected.
+    pub(super) fn beat_near(&self, expected: f64, reach: f64) -> Option<Timing> {
+        let appeal = |&(index, frame): &(i64, Frame)| {
+            f64::from(frame.beat) * (-((index as f64 * FRAME - expected) / reach).powi(2)).exp()
+        };
+        let (top, frame) = self
+            .around(expected, reach)
+            .max_by(|a, b| appeal(a).total_cmp(&appeal(b)))?;
+        // The network counts on for a while after the band stops, so a beat must also be audible.
+        let audible = self
+            .around(expected, reach)
+            .any(|(_, frame)| frame.peak > 0.02 * self.peak(0..KEPT as i64));
+        (frame.beat > FAINTEST_BEAT && audible)
+            .then(|| time_beat(top, |index| self.ago(self.newest - index)))
+    }
+}

@@ -1,0 +1,162 @@
+//! The one reading of the music that is being followed: a grid of steps, and their count in bars.
+
+use super::bars::{Bars, Clue};
+use super::counting::fold;
+use super::grid::Grid;
+use super::pulse::Pulse;
+use super::recent::Recent;
+use super::{FRAME, Settings};
+use crate::listen::{Hearing, PLACES};
+use crate::time::Signature;
+
+/// How far from where it is expected a step is looked for: a share of the period, and at most so many seconds.
+/// Further catches larger changes of tempo, but is later and nearer the offbeat.
+const REACH: f64 = 0.28;
+const LONGEST_REACH: f64 = 0.16;
+/// The share of a step after which its place in the bar is weighed, in time for the next step.
+const WEIGH_AT: f64 = 0.75;
+/// How well the pulse filter knows the period, as a share of it.
+pub(super) const FILTER_DOUBT: f64 = 0.025;
+/// The belief in a count that is carried over to another pulse.
+const CARRIED_BELIEF: f32 = 0.3;
+
+#[derive(Clone, Debug)]
+pub(super) struct Song {
+    grid: Grid,
+    /// It counts the step before the grid's next.
+    bars: Bars,
+    /// The places heard during the step in progress, summed, and over how many frames; none once weighed.
+    places: Option<([f32; PLACES], f32)>,
+}
+
+impl Song {
+    /// `step` is the quarter notes in a step.
+    pub(super) fn new(pulse: Pulse, doubt: f64, step: f64, settings: &Settings) -> Self {
+        let (signature, fold) = (
+            settings.signature.unwrap_or(Signature::FOUR_FOUR),
+            fold(settings.signature),
+        );
+        let bars = Bars::new(signature, settings.signature.is_none(), step, fold > 1);
+        Self {
+            grid: Grid::new(pulse, doubt),
+            bars,
+            places: Some(Default::default()),
+        }
+    }
+
+    pub(super) fn pulse(&self) -> Pulse {
+        self.grid.pulse()
+    }
+
+    pub(super) fn bars(&self) -> &Bars {
+        &self.bars
+    }
+
+    pub(super) fn seconds_a_quarter(&self) -> f64 {
+        self.pulse().period / self.bars.step()
+    }
+
+    /// Quarter notes from the last counted downbeat to a time.
+    pub(super) fn quarters_at(&self, seconds: f64) -> f64 {
+        (self.bars.position() + 1.0 + (seconds - self.pulse().next) / self.pulse().period)
+            * self.bars.step()
+    }
+
+    /// Counts so that a time is as near as whole multiples of `grain` steps allow to so many quarters into the bar.
+    pub(super) fn place(&mut self, seconds: f64, quarters: f64, grain: f64, belief: f32) {
+        let position =
+            self.bars.position() + (quarters - self.quarters_at(seconds)) / self.bars.step();
+        self.bars.place((position / grain).round() * grain, belief);
+    }
+
+    /// Keeps the grid and the last downbeat, and counts steps of `step` quarter notes under new settings.
+    pub(super) fn recount(&mut self, step: f64, settings: &Settings) {
+        let (position, belief) = (self.bars.position(), self.carried_belief());
+        let signature = settings.signature.unwrap_or(match self.bars.signature() {
+            Signature::THREE_FOUR => Signature::THREE_FOUR,
+            _ => Signature::FOUR_FOUR,
+        });
+        self.bars = Bars::new(
+            signature,
+            settings.signature.is_none(),
+            step,
+            fold(settings.signature) > 1,
+        );
+        self.bars.place(position, belief);
+    }
+
+    /// Moves to another pulse, in steps of `step` quarter notes, and keeps the count as nearly as `grain` allows.
+    pub(super) fn move_to(&mut self, grid: Grid, step: f64, grain: f64, settings: &Settings) {
+        let next = grid.pulse().next;
+        let quarters = self.quarters_at(next);
+        self.recount(step, settings);
+        (self.grid, self.places) = (grid, Some(Default::default()));
+        self.place(next, quarters, grain, self.carried_belief());
+    }
+
+    /// Moves the count by half a quarter note.
+    pub(super) fn shift(&mut self) {
+        let by = if self.bars.position().fract() == 0.0 {
+            -0.5
+        } else {
+            0.5
+        };
+        self.bars.place(
+            self.bars.position() + by / self.bars.step(),
+            self.carried_belief(),
+        );
+    }
+
+    fn carried_belief(&self) -> f32 {
+        if self.bars.is_pinned() {
+            1.0
+        } else {
+            CARRIED_BELIEF
+        }
+    }
+
+    /// Moves on by a frame. With nothing heard, it coasts. Bars are weighed only if `agreed`, when
+    /// the network is counting the same pulse.
+    pub(super) fn follow(
+        &mut self,
+        recent: &Recent,
+        heard: Option<&Hearing>,
+        agreed: bool,
+        running: bool,
+    ) {
+        let Pulse { period, next } = self.pulse();
+        let reach = (REACH * period).min(LONGEST_REACH);
+        if recent.now() >= next + reach {
+            self.grid
+                .step(heard.and_then(|_| recent.beat_near(next, reach)));
+            self.bars.advance();
+            self.places = Some(Default::default());
+        }
+        let Pulse { period, next } = self.pulse();
+        let (Some(heard), Some((places, frames)), true) = (heard, &mut self.places, agreed) else {
+            return;
+        };
+        places
+            .iter_mut()
+            .zip(heard.place)
+            .for_each(|(sum, place)| *sum += place);
+        *frames += 1.0;
+        if recent.now() + FRAME > next - (1.0 - WEIGH_AT) * period {
+            let downbeat = recent
+                .around(next - period, FRAME)
+                .map(|(_, frame)| frame.downbeat)
+                .fold(0.0, f32::max);
+            // So late in the step, the places heard may be those of the next.
+            if recent.now() < next - 0.1 * period || *frames > 1.0 {
+                self.bars.weigh(
+                    &Clue {
+                        places: places.map(|sum| sum / *frames),
+                        downbeat,
+                    },
+                    running,
+                );
+            }
+            self.places = None;
+        }
+    }
+}

@@ -1,0 +1,389 @@
+//! Decides what to follow: when a song begins, when to change its reading, and when it is over.
+
+mod gestures;
+
+use super::clock::Aim;
+use super::count_in::CountIn;
+use super::counting::{fold, note_value};
+use super::grid::Grid;
+use super::pulse::{Pulse, PulseFilter};
+use super::recent::Recent;
+use super::song::{FILTER_DOUBT, Song};
+use super::taps::Taps;
+use super::{FRAME, Settings, wrapped};
+use crate::listen::{Hearing, PHASES};
+use crate::time::{Bpm, Quarters, Seconds};
+
+/// Frames between judgements of the pulse filter, and the seconds that makes.
+const JUDGE_EVERY: u32 = 4;
+const JUDGEMENT: f64 = JUDGE_EVERY as f64 * FRAME;
+/// A peak under -80 dBFS is no signal.
+const SILENCE: f32 = 1e-4;
+/// Frames over which the probability of a pulse, and the confidence, are averaged.
+const PRESENCE_FRAMES: f32 = 20.0;
+const CONFIDENCE_FRAMES: f32 = 35.0;
+/// The average probability of a pulse above which music has begun, and below which it has stopped.
+const MUSIC_BEGINS: f32 = 0.8;
+const MUSIC_STOPS: f32 = 0.3;
+/// The filter's belief, and the confidence, that it takes to begin a song. Lower is sooner, and more often wrong.
+const FIRST_BELIEF: f32 = 0.5;
+const FIRST_CONFIDENCE: f32 = 0.35;
+/// The clock may start once the seconds of trust, the confidence and the certainty of the bar multiply to this.
+const START_PROOF: f64 = 0.5;
+/// A rival must have this many times the belief of the pulse that is followed.
+const RIVAL_ODDS: f32 = 4.0;
+/// Seconds for which a rival must lead: one close by, and one far off for each second of trust, up to a limit.
+const NEAR_PATIENCE: f64 = 0.25;
+const PATIENCE_A_SECOND: f64 = 0.25;
+const MOST_PATIENCE: f64 = 3.0;
+/// Seconds of trust after which the octave is kept for the rest of the song.
+const SETTLED: f64 = 12.0;
+/// Seconds without music after which another tempo means another song.
+const BREAK: f64 = 2.0;
+
+/// A song, and the case for it.
+struct Followed {
+    song: Song,
+    /// Seconds for which the filter has agreed with it, led with a rival, and heard no music.
+    trust: f64,
+    doubt: f64,
+    absence: f64,
+    /// Whether the player has chosen its octave or phase.
+    vouched: bool,
+    /// Whether the clock may start.
+    sure: bool,
+    /// Seconds by which the player has moved the clock.
+    nudge: f64,
+}
+
+pub(super) struct Tracker {
+    settings: Settings,
+    filter: PulseFilter,
+    recent: Recent,
+    count_in: CountIn,
+    taps: Taps,
+    followed: Option<Followed>,
+    /// Songs begun so far.
+    songs: u64,
+    /// The filter's best pulse at the last judgement.
+    best: Pulse,
+    unjudged: u32,
+    running: bool,
+    music: bool,
+    /// Running averages of the probability of a pulse, of its being in three, and of the phase that is followed.
+    presence: f32,
+    threes: f32,
+    confidence: f32,
+}
+
+impl Tracker {
+    pub(super) fn new() -> Self {
+        Self {
+            settings: Settings::default(),
+            filter: PulseFilter::new(),
+            recent: Recent::new(),
+            count_in: CountIn::default(),
+            taps: Taps::default(),
+            followed: None,
+            songs: 0,
+            best: Pulse {
+                period: 1.0,
+                next: 0.0,
+            },
+            unjudged: 0,
+            running: false,
+            music: false,
+            presence: 0.0,
+            threes: 0.0,
+            confidence: 0.0,
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.forget();
+        (self.recent, self.best, self.unjudged) = (
+            Recent::new(),
+            Pulse {
+                period: 1.0,
+                next: 0.0,
+            },
+            0,
+        );
+    }
+
+    fn forget(&mut self) {
+        self.filter.reset();
+        (self.followed, self.count_in, self.taps) = Default::default();
+        (
+            self.running,
+            self.music,
+            self.presence,
+            self.threes,
+            self.confidence,
+        ) = Default::default();
+    }
+
+    pub(super) fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub(super) fn set(&mut self, settings: Settings) {
+        let old = std::mem::replace(&mut self.settings, settings);
+        if (old.signature, old.slowest, old.fastest)
+            == (settings.signature, settings.slowest, settings.fastest)
+        {
+            return;
+        }
+        let (was, steps) = (fold(old.signature) as f64, fold(settings.signature));
+        let fits = |per_minute| {
+            [false, true]
+                .into_iter()
+                .any(|threes| note_value(per_minute, threes, &settings).1 < 1.02)
+        };
+        self.filter.restrict(steps, fits);
+        let Some(Followed { song, vouched, .. }) = &mut self.followed else {
+            return;
+        };
+        let Pulse { period, next } = song.pulse();
+        if was != steps as f64 {
+            let grid = Grid::new(
+                Pulse {
+                    period: period * was / steps as f64,
+                    next,
+                },
+                FILTER_DOUBT / 4.0,
+            );
+            song.move_to(
+                grid,
+                song.bars().step() * was / steps as f64,
+                1.0,
+                &settings,
+            );
+        }
+        let natural =
+            note_value(60.0 / (period * was), self.threes > 0.5, &settings).0 / steps as f64;
+        let same_range = (old.slowest, old.fastest) == (settings.slowest, settings.fastest);
+        let octaves = (natural / song.bars().step()).log2();
+        song.recount(
+            if *vouched && same_range && octaves.fract() == 0.0 {
+                song.bars().step()
+            } else {
+                natural
+            },
+            &settings,
+        );
+    }
+
+    pub(super) fn has_signal(&self) -> bool {
+        self.recent.peak(0..64) > SILENCE
+    }
+
+    pub(super) fn is_coasting(&self) -> bool {
+        self.settings.hold || !self.music
+    }
+
+    pub(super) fn confidence(&self) -> f32 {
+        self.confidence
+    }
+
+    pub(super) fn aim(&self) -> Option<Aim> {
+        let Followed {
+            song, sure, nudge, ..
+        } = self.followed.as_ref()?;
+        let lead = if self.settings.lead.0.is_finite() {
+            self.settings.lead.0
+        } else {
+            0.0
+        };
+        Some(Aim {
+            song: self.songs,
+            time: Seconds(song.pulse().next + nudge - lead),
+            position: Quarters(song.quarters_at(song.pulse().next)),
+            bpm: Bpm::clamped(60.0 / song.seconds_a_quarter()),
+            signature: song.bars().signature(),
+            by_ear: self.settings.signature.is_none(),
+            sure: *sure,
+        })
+    }
+
+    /// Moves on by a frame. `running` is whether the clock has started.
+    pub(super) fn hear(&mut self, heard: &Hearing, running: bool) {
+        self.running = running;
+        self.recent.push(heard);
+        self.filter.hear(heard);
+        self.take_stock(heard);
+        let holding = self.settings.hold && running;
+        if let Some(followed) = &mut self.followed {
+            let listening = !holding && (self.music || !running);
+            followed.song.follow(
+                &self.recent,
+                listening.then_some(heard),
+                followed.doubt == 0.0,
+                running,
+            );
+        }
+        let between_songs = !running
+            || !holding
+                && self
+                    .followed
+                    .as_ref()
+                    .is_some_and(|followed| followed.absence > BREAK);
+        if let Some(pulse) = self.count_in.hear(&self.recent).filter(|_| between_songs) {
+            self.counted_in(pulse);
+        }
+        self.unjudged = (self.unjudged + 1) % JUDGE_EVERY;
+        if self.unjudged == 0 {
+            self.filter.drift();
+            let belief;
+            (self.best, belief) = self.filter.best(self.recent.now());
+            if !holding {
+                self.judge(belief);
+            }
+        }
+    }
+
+    fn take_stock(&mut self, heard: &Hearing) {
+        let pulse = if self.has_signal() { heard.pulse } else { 0.0 };
+        let followed = self
+            .followed
+            .as_ref()
+            .map_or(self.best, |followed| followed.song.pulse());
+        let phase = (self.recent.now() - followed.next) / followed.period;
+        let steps = fold(self.settings.signature) as f64;
+        let close = |class: &usize| {
+            wrapped(*class as f64 / PHASES as f64 * steps - phase, 1.0).abs() < 0.12 * steps.sqrt()
+        };
+        let agreement: f32 = (0..PHASES)
+            .filter(close)
+            .map(|class| heard.phase[class])
+            .sum();
+        // The small constants keep the averages clear of denormals.
+        self.presence += (pulse + 1e-6 - self.presence) / PRESENCE_FRAMES;
+        self.threes += (heard.place[4..7].iter().sum::<f32>() - self.threes) / CONFIDENCE_FRAMES;
+        self.confidence = (self.confidence
+            + (agreement * pulse + 1e-6 - self.confidence) / CONFIDENCE_FRAMES)
+            .min(1.0);
+        self.music = self.presence
+            > if self.music {
+                MUSIC_STOPS
+            } else {
+                MUSIC_BEGINS
+            };
+    }
+
+    /// Quarter notes in a step of this pulse, left to the settings.
+    fn natural_step(&self, pulse: Pulse) -> f64 {
+        let steps = fold(self.settings.signature) as f64;
+        note_value(
+            60.0 / (pulse.period * steps),
+            self.threes > 0.5,
+            &self.settings,
+        )
+        .0 / steps
+    }
+
+    fn begin(&mut self, pulse: Pulse, doubt: f64, step: f64) -> &mut Followed {
+        let song = Song::new(pulse, doubt, step, &self.settings);
+        (self.songs, self.running) = (self.songs + 1, false);
+        self.followed.insert(Followed {
+            song,
+            trust: 0.0,
+            doubt: 0.0,
+            absence: 0.0,
+            vouched: false,
+            sure: false,
+            nudge: 0.0,
+        })
+    }
+
+    /// `belief` is the filter's in its best pulse.
+    fn judge(&mut self, belief: f32) {
+        let (best, natural, now) = (self.best, self.natural_step(self.best), self.recent.now());
+        let Some(followed) = &mut self.followed else {
+            if self.music && belief > FIRST_BELIEF && self.confidence > FIRST_CONFIDENCE {
+                self.begin(best, FILTER_DOUBT, natural);
+            }
+            return;
+        };
+        if !self.music {
+            followed.absence += JUDGEMENT;
+            let limit = match self.settings.coast {
+                _ if !self.running && !followed.sure => BREAK,
+                Some(coast) => coast.0.max(if self.running { 0.0 } else { 2.0 * BREAK }),
+                None => f64::INFINITY,
+            };
+            if followed.absence > limit {
+                self.followed = None;
+            }
+        } else if belief < RIVAL_ODDS * self.filter.belief_in(followed.song.pulse(), now) {
+            (followed.trust, followed.doubt) = (followed.trust + JUDGEMENT, 0.0);
+            // A break is over only once the band is clearly back on the old beat.
+            followed.absence = (followed.absence.min(2.0 * BREAK)
+                - JUDGEMENT * f64::from(self.confidence))
+            .max(0.0);
+            let proof =
+                followed.trust * f64::from(self.confidence * followed.song.bars().certainty());
+            followed.sure |= proof > START_PROOF && !self.count_in.is_under_way();
+            if !self.running && !followed.vouched && natural != followed.song.bars().step() {
+                followed.song.recount(natural, &self.settings);
+            }
+        } else {
+            followed.doubt += JUDGEMENT * f64::from(belief);
+            self.hear_rival(natural);
+        }
+    }
+
+    /// Takes up the filter's best pulse once it has led for long enough.
+    fn hear_rival(&mut self, natural: f64) {
+        let Some(followed) = &mut self.followed else {
+            return;
+        };
+        let (rival, held, step) = (
+            self.best,
+            followed.song.pulse(),
+            followed.song.bars().step(),
+        );
+        let octaves = (rival.period / held.period).log2();
+        let offbeat = wrapped((rival.next - held.next) / held.period, 1.0).abs() > 0.33;
+        let (near, related) = (
+            octaves.abs() < 0.25 && !offbeat,
+            wrapped(octaves, 1.0).abs() < 0.1,
+        );
+        // The rival is followed, but counted so that the clock goes on as before.
+        let absorb = related
+            && !near
+            && (followed.vouched || octaves.abs() > 0.5 && followed.trust > SETTLED);
+        let patience = match () {
+            () if followed.absence > BREAK => 4.0 * NEAR_PATIENCE,
+            () if near || absorb => NEAR_PATIENCE,
+            () if followed.vouched => 3.0 * MOST_PATIENCE,
+            () => (NEAR_PATIENCE + PATIENCE_A_SECOND * followed.trust).min(MOST_PATIENCE),
+        };
+        if followed.doubt < patience {
+            return;
+        }
+        let grid = Grid::new(rival, FILTER_DOUBT);
+        followed.doubt = 0.0;
+        if followed.absence > BREAK && octaves.abs() > 0.08 {
+            self.begin(rival, FILTER_DOUBT, natural);
+        } else if absorb {
+            followed.song.move_to(
+                grid,
+                (step * octaves.round().exp2()).clamp(0.0625, 4.0),
+                0.5,
+                &self.settings,
+            );
+        } else if near || related && octaves.abs() < 0.5 {
+            followed.song.move_to(
+                grid,
+                step,
+                if followed.vouched { 0.5 } else { 1.0 },
+                &self.settings,
+            );
+            followed.sure &= near || self.running;
+        } else {
+            followed.song.move_to(grid, natural, 1.0, &self.settings);
+            (followed.trust, followed.vouched, followed.sure) = (0.0, false, self.running);
+        }
+    }
+}

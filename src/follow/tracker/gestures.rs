@@ -1,0 +1,135 @@
+//! What the player's corrections, and a count-in, do to the song that is followed.
+
+use super::{BREAK, Tracker};
+use crate::follow::count_in::CLICKS;
+use crate::follow::counting::{felt_beat, fold};
+use crate::follow::grid::Grid;
+use crate::follow::pulse::Pulse;
+use crate::follow::{Gesture, wrapped};
+
+/// Seconds in one nudge, and in all of them together.
+const NUDGE: f64 = 0.01;
+const MOST_NUDGE: f64 = 0.25;
+/// The share of the period by which a tap may be off the run so far.
+const TAP_LEEWAY: f64 = 0.3;
+/// How well taps or clicks give the period, as a share of it.
+const TAP_DOUBT: f64 = 0.015;
+/// The tempi that doubling and halving stay within.
+const COUNTABLE: std::ops::Range<f64> = 20.0..480.0;
+/// The belief that a count-in ends on a downbeat. Some count three, or eight.
+const COUNT_IN_BELIEF: f32 = 0.9;
+
+impl Tracker {
+    pub(in crate::follow) fn gesture(&mut self, gesture: Gesture, now: f64) {
+        match (gesture, &mut self.followed) {
+            (Gesture::Restart, _) => self.forget(),
+            (Gesture::Tap, _) => self.tap(now),
+            (_, None) => {}
+            (Gesture::One, Some(followed)) => {
+                let (song, felt) = (&mut followed.song, felt_beat(self.settings.signature));
+                let beat =
+                    (felt / fold(self.settings.signature) as f64).min(song.bars().step().max(1.0));
+                let (late, grain) = (
+                    wrapped(song.quarters_at(now), beat),
+                    song.bars().step().recip().min(1.0) / 2.0,
+                );
+                song.place(now, late, grain, 1.0);
+                followed.sure = true;
+            }
+            (Gesture::Double | Gesture::Halve, Some(followed)) => {
+                let factor = if gesture == Gesture::Double { 2.0 } else { 0.5 };
+                if COUNTABLE.contains(&(60.0 / followed.song.seconds_a_quarter() * factor)) {
+                    followed
+                        .song
+                        .recount(followed.song.bars().step() * factor, &self.settings);
+                    followed.vouched = true;
+                }
+            }
+            (Gesture::HalfBeat, Some(followed)) => {
+                followed.song.shift();
+                followed.vouched = true;
+            }
+            (Gesture::Earlier, Some(followed)) => {
+                followed.nudge = (followed.nudge - NUDGE).max(-MOST_NUDGE)
+            }
+            (Gesture::Later, Some(followed)) => {
+                followed.nudge = (followed.nudge + NUDGE).min(MOST_NUDGE)
+            }
+        }
+    }
+
+    /// A pulse of felt beats as one of steps, with the quarter notes in a step.
+    fn in_steps(&self, beats: Pulse) -> (Pulse, f64) {
+        let steps = fold(self.settings.signature) as f64;
+        (
+            Pulse {
+                period: beats.period / steps,
+                ..beats
+            },
+            felt_beat(self.settings.signature) / steps,
+        )
+    }
+
+    fn tap(&mut self, now: f64) {
+        self.taps.add(now, TAP_LEEWAY);
+        let felt = felt_beat(self.settings.signature);
+        let present = self
+            .followed
+            .as_ref()
+            .map(|followed| followed.song.seconds_a_quarter() * felt);
+        let Some(beats) = self.taps.pulse().or(present.map(|period| Pulse {
+            period,
+            next: now + period,
+        })) else {
+            return;
+        };
+        let (pulse, step) = self.in_steps(beats);
+        let followed = match &mut self.followed {
+            Some(followed) if self.running => {
+                followed
+                    .song
+                    .move_to(Grid::new(pulse, TAP_DOUBT), step, 1.0, &self.settings);
+                followed
+            }
+            _ => {
+                // Before Start, the first tap of a run is the one.
+                let count = self.taps.count();
+                let followed = self.begin(pulse, TAP_DOUBT, step);
+                followed
+                    .song
+                    .place(pulse.next, count as f64 * felt, 1.0, COUNT_IN_BELIEF);
+                followed.sure =
+                    count >= CLICKS.min((followed.song.bars().signature().bar().0 / felt) as usize);
+                followed
+            }
+        };
+        (
+            followed.vouched,
+            followed.doubt,
+            followed.absence,
+            followed.nudge,
+        ) = (true, 0.0, 0.0, 0.0);
+    }
+
+    /// The pulse's next step is a downbeat.
+    pub(super) fn counted_in(&mut self, beats: Pulse) {
+        let pulse = self.in_steps(beats).0;
+        let same_song = self.running
+            && self.followed.as_ref().is_some_and(|followed| {
+                followed.absence < 2.0 * BREAK
+                    && (followed.song.pulse().period / pulse.period - 1.0).abs() < 0.04
+            });
+        if same_song
+            || !self.running
+                && self
+                    .followed
+                    .as_ref()
+                    .is_some_and(|followed| followed.vouched)
+        {
+            return;
+        }
+        let followed = self.begin(pulse, TAP_DOUBT, self.natural_step(pulse));
+        followed.song.place(pulse.next, 0.0, 1.0, COUNT_IN_BELIEF);
+        (followed.sure, followed.trust) = (true, BREAK);
+    }
+}

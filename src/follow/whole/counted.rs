@@ -1,0 +1,109 @@
+//! Pulses into bars: Viterbi over the place in the bar, with short and long bars allowed at a price.
+
+use super::lanes::Lanes;
+use crate::follow::bars::Clue;
+use crate::listen::PLACES;
+
+/// The costs, as logarithms, of one bar of another length and of a change of meter.
+const ODD_BAR: f32 = 9.0;
+const NEW_METER: f32 = 12.0;
+/// The weights of the place that the network gave at the time, and of its hindsight.
+const PLACE_SHARE: f32 = 0.5;
+const DOWNBEAT_SHARE: f32 = 1.0;
+
+/// What was heard of the bar between two pulses.
+fn clue(lanes: &Lanes, start: i64, end: i64) -> Clue {
+    let mut places = [0.0; PLACES];
+    let inside = start + (end - start) / 4..end - (end - start) / 8;
+    let frames = (inside.end - inside.start).max(1) as f32;
+    for (sure, class) in inside.map(|index| lanes.evidence(index).place()) {
+        for (index, place) in places.iter_mut().enumerate() {
+            *place += if index == class {
+                sure
+            } else {
+                (1.0 - sure) / (PLACES - 1) as f32
+            } / frames;
+        }
+    }
+    let frame = lanes.frame(start);
+    Clue {
+        places,
+        downbeat: ((frame.downbeat + 0.01) / (frame.beat + 0.04)).min(1.0),
+    }
+}
+
+/// For each pulse, its place from 0 and the probability that was heard of it. `meters` are the bar lengths, in pulses, to choose among.
+pub(super) fn count(lanes: &Lanes, pulses: &[i64], meters: &[usize]) -> Vec<(usize, f32)> {
+    // The last state of each meter is an added beat.
+    let states: Vec<(usize, usize)> = meters
+        .iter()
+        .flat_map(|&meter| (0..=meter).map(move |place| (meter, place)))
+        .collect();
+    let cost = |(meter, place): (usize, usize), (next_meter, next): (usize, usize)| match next {
+        0 if next_meter != meter => {
+            if place + 1 == meter {
+                NEW_METER
+            } else {
+                NEW_METER + ODD_BAR
+            }
+        }
+        0 if place + 1 >= meter => 0.0,
+        0 if place > 0 => ODD_BAR,
+        _ if next_meter == meter && next == place + 1 => {
+            if next == meter {
+                ODD_BAR
+            } else {
+                0.0
+            }
+        }
+        _ => f32::INFINITY,
+    };
+    let mut scores = vec![0.0f32; states.len()];
+    let mut trail = Vec::with_capacity(pulses.len());
+    for (index, &start) in pulses.iter().enumerate() {
+        let clue = clue(
+            lanes,
+            start,
+            pulses.get(index + 1).copied().unwrap_or(start + 12),
+        );
+        let top = scores.iter().copied().fold(f32::MIN, f32::max);
+        let step = |&(meter, place): &(usize, usize)| {
+            let ways = states
+                .iter()
+                .zip(&scores)
+                .map(|(&from, score)| score - top - cost(from, (meter, place)));
+            let (from, before) = ways
+                .enumerate()
+                .max_by(|a, b| a.1.total_cmp(&b.1))
+                .unwrap_or_default();
+            let hindsight = if place == 0 {
+                clue.downbeat
+            } else {
+                1.0 - clue.downbeat
+            };
+            let then = if meter > 1 {
+                clue.odds(place.min(meter - 1), meter)
+            } else {
+                1.0
+            };
+            (
+                before
+                    + DOWNBEAT_SHARE * (hindsight + 0.03).ln()
+                    + PLACE_SHARE * (then + 0.03).ln(),
+                (from, hindsight),
+            )
+        };
+        let (next, back): (Vec<f32>, Vec<(usize, f32)>) = states.iter().map(step).unzip();
+        scores = next;
+        trail.push(back);
+    }
+    let mut state = (0..states.len())
+        .max_by(|&a, &b| scores[a].total_cmp(&scores[b]))
+        .unwrap_or(0);
+    let mut places = vec![(0, 0.0); pulses.len()];
+    for (place, back) in places.iter_mut().zip(&trail).rev() {
+        *place = (states[state].1, back[state].1);
+        state = back[state].0;
+    }
+    places
+}

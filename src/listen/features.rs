@@ -1,0 +1,105 @@
+//! Magnitudes to the network's input: the twin of `training/listener/features.py`.
+
+use std::array::from_fn;
+
+use super::spectrum::{BANDS, PITCHES};
+use super::vector::{average, dot, squared_distance};
+
+pub(super) const FEATURES: usize = 176;
+/// Frames over which the level is averaged. Dividing by it makes a quiet band sound like a loud one.
+const LEVEL_FRAMES: f32 = 100.0;
+/// Power below which nothing is turned up any further: -110 dB a band.
+const LEVEL_FLOOR: f32 = 1e-11;
+/// Semitones that count as the bass.
+const BASS: usize = 24;
+/// The frames over which harmony is averaged, and the pairs of averages that are compared.
+const HARMONY_FRAMES: [f32; 4] = [3.0, 10.0, 30.0, 100.0];
+const HARMONY_PAIRS: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
+
+pub(super) struct Features {
+    levels: [f32; 2],
+    last_bands: [f32; BANDS],
+    last_pitches: [[f32; PITCHES]; 2],
+    harmonies: [Harmony; 2],
+    pub(super) values: [f32; FEATURES],
+}
+
+impl Default for Features {
+    fn default() -> Self {
+        Self {
+            levels: [0.0; _],
+            last_bands: [0.0; _],
+            last_pitches: [[0.0; _]; _],
+            harmonies: Default::default(),
+            values: [0.0; _],
+        }
+    }
+}
+
+impl Features {
+    /// The bands, their rise, the rise of notes, and the harmony of the bass and of the rest.
+    pub(super) fn describe(&mut self, magnitudes: &[f32; BANDS + PITCHES]) -> &[f32; FEATURES] {
+        let bands: [f32; BANDS] = compressed(&magnitudes[..BANDS], &mut self.levels[0], 10.0);
+        let pitches: [f32; PITCHES] = compressed(&magnitudes[BANDS..], &mut self.levels[1], 3.0);
+        let rises: [f32; BANDS] =
+            from_fn(|band| 2.0 * (bands[band] - self.last_bands[band]).max(0.0));
+        let note_rise = |note: usize| (pitches[note] - self.last_pitches[1][note]).max(0.0);
+        let notes: [f32; 12] = from_fn(|group| (5 * group..5 * group + 5).map(note_rise).sum());
+        let bass = self.harmonies[0].follow(&pitches[..BASS]);
+        let treble = self.harmonies[1].follow(&pitches[BASS..]);
+        let mut filled = 0;
+        for part in [
+            &bands.map(|band| 0.5 * band - 0.75)[..],
+            &rises,
+            &notes,
+            &bass,
+            &treble,
+        ] {
+            self.values[filled..][..part.len()].copy_from_slice(part);
+            filled += part.len();
+        }
+        (self.last_bands, self.last_pitches) = (bands, [pitches, self.last_pitches[0]]);
+        &self.values
+    }
+}
+
+/// On a log scale, relative to the running level.
+fn compressed<const N: usize>(magnitudes: &[f32], level: &mut f32, gain: f32) -> [f32; N] {
+    average(level, dot(magnitudes, magnitudes) / N as f32, LEVEL_FRAMES);
+    let scale = gain / (*level + LEVEL_FLOOR).sqrt();
+    from_fn(|index| (1.0 + magnitudes[index] * scale).ln())
+}
+
+/// Running averages of the twelve pitch classes. They drift apart when the chord changes, as it mostly does on a bar line.
+#[derive(Default)]
+struct Harmony([[f32; 12]; HARMONY_FRAMES.len()]);
+
+impl Harmony {
+    /// The pitch classes, then the distance between each pair of averages.
+    fn follow(&mut self, pitches: &[f32]) -> [f32; 18] {
+        let octaves = pitches.as_chunks::<12>().0;
+        let floor = pitches.iter().sum::<f32>() / 12.0;
+        let chroma: [f32; 12] = from_fn(|class| {
+            (octaves.iter().map(|octave| octave[class]).sum::<f32>() - floor) / octaves.len() as f32
+        });
+        for (means, frames) in self.0.iter_mut().zip(HARMONY_FRAMES) {
+            means
+                .iter_mut()
+                .zip(chroma)
+                .for_each(|(mean, value)| average(mean, value, frames));
+        }
+        let units = self.0.map(|means| {
+            let scale = (dot(&means, &means) + 0.01).sqrt().recip();
+            means.map(|mean| mean * scale)
+        });
+        let changes = HARMONY_PAIRS
+            .map(|(short, long)| 2.0 * squared_distance(&units[short], &units[long]).sqrt());
+        from_fn(|index| {
+            if index < 12 {
+                chroma[index]
+            } else {
+                changes[index - 12]
+            }
+        })
+    }
+}

@@ -1,0 +1,73 @@
+//! What the listener makes of one frame.
+
+use super::onset::Onset;
+use super::vector::softmax;
+
+pub(crate) const PHASES: usize = 24;
+pub(super) const TEMPI: usize = 48;
+/// Places in the bar: four of 4/4, three of 3/4, then the first and any later beat of another meter.
+pub(crate) const PLACES: usize = 9;
+/// Frames that pass before the network gives its second opinion.
+pub(crate) const HINDSIGHT: usize = 32;
+pub(super) const LOGITS: usize = 3 + PHASES + TEMPI + PLACES + 3 + 1;
+
+/// Where so many pulses a minute lie among the tempo classes, which run from 40 to 240 in equal ratios.
+pub(crate) fn tempo_class(per_minute: f64) -> f64 {
+    (per_minute / 40.0).ln() / 6f64.ln() * (TEMPI - 1) as f64
+}
+
+/// Probabilities, but for the last two fields.
+#[derive(Clone, Debug)]
+pub(crate) struct Hearing {
+    /// Of no beat, a beat within the bar and a downbeat.
+    pub(crate) now: [f32; 3],
+    /// Class `n` is `n / PHASES` of the way from one beat to the next.
+    pub(crate) phase: [f32; PHASES],
+    pub(crate) tempo: [f32; TEMPI],
+    /// Of the beat in progress.
+    pub(crate) place: [f32; PLACES],
+    /// As `now`, of the frame [`HINDSIGHT`] frames ago.
+    pub(crate) past: [f32; 3],
+    /// That this is music with a beat at all.
+    pub(crate) pulse: f32,
+    pub(crate) onset: Onset,
+    pub(crate) peak: f32,
+}
+
+impl Default for Hearing {
+    fn default() -> Self {
+        Self {
+            now: [0.0; _],
+            phase: [0.0; _],
+            tempo: [0.0; _],
+            place: [0.0; _],
+            past: [0.0; _],
+            pulse: 0.0,
+            onset: Onset::default(),
+            peak: 0.0,
+        }
+    }
+}
+
+impl Hearing {
+    pub(super) fn read(&mut self, logits: [f32; LOGITS]) {
+        let mut start = 0;
+        for head in [
+            &mut self.now[..],
+            &mut self.phase,
+            &mut self.tempo,
+            &mut self.place,
+            &mut self.past,
+        ] {
+            head.copy_from_slice(&logits[start..][..head.len()]);
+            softmax(head);
+            start += head.len();
+        }
+        self.pulse = 1.0 / (1.0 + (-logits[start].max(-24.0)).exp());
+    }
+
+    /// The probability of a beat of either kind.
+    pub(crate) fn beat(&self) -> f32 {
+        self.now[1] + self.now[2]
+    }
+}

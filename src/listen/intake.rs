@@ -1,0 +1,110 @@
+//! Two channels of anything a host may send, made into frames of clean mono.
+
+use super::Evidence;
+use super::vector::{average, dot, highest, sum, vectorised};
+use crate::time::SampleRate;
+
+/// Samples outside this range are faults or denormals, not sound. It spans -180 to +24 dBFS.
+const AUDIBLE: std::ops::Range<f32> = 1e-9..16.0;
+/// Frames over which the channels' polarity is judged.
+const POLARITY_FRAMES: f32 = 25.0;
+/// The correlation past which the polarity is changed. Wide stereo stays well inside it.
+const OPPOSED: f32 = 0.6;
+
+pub(super) struct Intake {
+    samples_a_frame: f64,
+    /// The frames that have ended.
+    frames: u64,
+    channels: [Vec<f32>; 2],
+    filled: usize,
+    /// The last two frames.
+    window: Vec<f32>,
+    polarity: Polarity,
+    peak: f32,
+}
+
+#[derive(Default)]
+struct Polarity {
+    product: f32,
+    power: f32,
+    inverted: bool,
+}
+
+impl Intake {
+    pub(super) fn new(rate: SampleRate) -> Self {
+        let samples_a_frame = (rate.get() / Evidence::PER_SECOND as f64).max(2.0);
+        Self {
+            samples_a_frame,
+            frames: 0,
+            channels: [(); 2].map(|()| vec![0.0; samples_a_frame as usize + 2]),
+            filled: 0,
+            window: vec![0.0; (2.0 * samples_a_frame).round() as usize],
+            polarity: Polarity::default(),
+            peak: 0.0,
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        (self.frames, self.filled, self.polarity) = (0, 0, Polarity::default());
+        self.window.fill(0.0);
+    }
+
+    pub(super) fn window(&self) -> &[f32] {
+        &self.window
+    }
+
+    /// The last frame's highest sample, with any DC left out.
+    pub(super) fn peak(&self) -> f32 {
+        self.peak
+    }
+
+    /// Returns how many samples were taken, and whether they ended a frame.
+    pub(super) fn take(&mut self, left: &[f32], right: &[f32]) -> (usize, bool) {
+        let edge = |frame: u64| (frame as f64 * self.samples_a_frame).round() as u64;
+        let length = (edge(self.frames + 1) - edge(self.frames)) as usize;
+        let taken = (length - self.filled).min(left.len()).min(right.len());
+        for (channel, samples) in self.channels.iter_mut().zip([left, right]) {
+            channel[self.filled..][..taken].copy_from_slice(&samples[..taken]);
+        }
+        self.filled += taken;
+        if self.filled < length {
+            return (taken, false);
+        }
+        (self.frames, self.filled) = (self.frames + 1, 0);
+        self.window.copy_within(length.., 0);
+        let newest = self.window.len() - length;
+        let [left, right] = &mut self.channels;
+        self.peak = mix(
+            &mut left[..length],
+            &mut right[..length],
+            &mut self.polarity,
+            &mut self.window[newest..],
+        );
+        (taken, true)
+    }
+}
+
+vectorised! {
+    /// Adds the channels, or subtracts them if they would cancel. Returns the peak.
+    fn mix(left: &mut [f32], right: &mut [f32], polarity: &mut Polarity, mono: &mut [f32]) -> f32 {
+        for channel in [&mut *left, &mut *right] {
+            for sample in channel {
+                *sample = if AUDIBLE.contains(&sample.abs()) { *sample } else { 0.0 };
+            }
+        }
+        let count = mono.len() as f32;
+        let (left_dc, right_dc) = (sum(left) / count, sum(right) / count);
+        let power = (dot(left, left) + dot(right, right)) / count - left_dc * left_dc - right_dc * right_dc;
+        average(&mut polarity.power, power / 2.0, POLARITY_FRAMES);
+        average(&mut polarity.product, dot(left, right) / count - left_dc * right_dc, POLARITY_FRAMES);
+        if polarity.product.abs() > OPPOSED * polarity.power {
+            polarity.inverted = polarity.product < 0.0;
+        }
+        let sign = if polarity.inverted { -1.0 } else { 1.0 };
+        for ((mono, left), right) in mono.iter_mut().zip(&*left).zip(&*right) {
+            *mono = 0.5 * (left + sign * right);
+        }
+        let dc = 0.5 * (left_dc + sign * right_dc);
+        highest(mono, |sample| (sample - dc).abs())
+    }
+}

@@ -1,0 +1,86 @@
+//! The sharpest attack in a frame, to the millisecond. Frames alone are too coarse for a clock.
+
+use super::vector::{average, squared_distance, vectorised};
+use crate::time::{SampleRate, Seconds};
+
+/// Milliseconds in a frame.
+pub(super) const CELLS: usize = 20;
+/// Milliseconds compared on each side of a candidate. Longer is steadier in a mix, shorter is sharper.
+const BEFORE: usize = 10;
+const AFTER: usize = 3;
+/// Frames over which the usual energy is averaged.
+const LEVEL_FRAMES: f32 = 100.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Onset {
+    /// From 0, no rise, to 1, a loud hit out of silence.
+    pub(crate) strength: f32,
+    /// From the frame's start. It may be a little negative, since an attack is judged by what follows it.
+    pub(crate) offset: Seconds,
+}
+
+impl Onset {
+    pub(super) fn in_cell(cell: usize, strength: f32) -> Self {
+        let offset = Seconds((cell as f64 + 1.5 - AFTER as f64) / 1000.0);
+        Self { strength, offset }
+    }
+
+    pub(super) fn cell(self) -> usize {
+        (self.offset.0 * 1000.0 - 1.5 + AFTER as f64).round() as usize
+    }
+}
+
+pub(super) struct Onsets {
+    /// Samples across which the slope is taken, so that the same treble counts at any rate.
+    span: usize,
+    energies: [f32; BEFORE + AFTER - 1 + CELLS],
+    level: f32,
+}
+
+impl Onsets {
+    pub(super) fn new(rate: SampleRate) -> Self {
+        let span = ((rate.get() / 22_050.0).round() as usize).max(1);
+        Self {
+            span,
+            energies: [0.0; _],
+            level: 0.0,
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        (self.energies, self.level) = ([0.0; _], 0.0);
+    }
+
+    /// Looks at the later half of a window of two frames.
+    pub(super) fn find(&mut self, window: &[f32]) -> Onset {
+        self.energies.copy_within(CELLS.., 0);
+        let newest = &mut self.energies[BEFORE + AFTER - 1..];
+        slope_energies(window, self.span, newest);
+        average(&mut self.level, mean(newest), LEVEL_FRAMES);
+        let (mut cell, mut rise, mut reached) = (0, 0.0, 0.0);
+        for (index, around) in self.energies.windows(BEFORE + AFTER).enumerate() {
+            let (before, after) = (
+                mean(&around[..BEFORE]).sqrt(),
+                mean(&around[BEFORE..]).sqrt(),
+            );
+            if after - before > rise {
+                (cell, rise, reached) = (index, after - before, after);
+            }
+        }
+        Onset::in_cell(cell, rise / (reached + 0.5 * self.level.sqrt() + 1e-7))
+    }
+}
+
+fn mean(values: &[f32]) -> f32 {
+    values.iter().sum::<f32>() / values.len() as f32
+}
+
+vectorised! {
+    fn slope_energies(window: &[f32], span: usize, energies: &mut [f32]) {
+        let edge = |cell: usize| window.len() * (CELLS + cell) / (2 * CELLS);
+        for (cell, energy) in energies.iter_mut().enumerate() {
+            let (start, end) = (edge(cell), edge(cell + 1));
+            *energy = squared_distance(&window[start..end], &window[start - span..]) / (end - start).max(1) as f32;
+        }
+    }
+}

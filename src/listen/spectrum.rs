@@ -1,0 +1,147 @@
+//! A window of samples to bands and semitones: the twin of `training/listener/spectra.py`.
+//!
+//! The window lasts 40 ms at any sample rate, so its bins are always 25 Hz apart and nothing is resampled.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use realfft::num_complex::Complex32;
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+
+pub(super) const BANDS: usize = 64;
+pub(super) const PITCHES: usize = 60;
+/// Bins up to the top of the highest band, 10.8 kHz.
+const BINS: usize = 432;
+/// The MIDI number of the lowest semitone, E1.
+const LOWEST_NOTE: f64 = 28.0;
+/// One window, and the 160 ms that tell semitones apart, in samples at 3.2 kHz.
+const LOW_WINDOW: usize = 128;
+const LONG_WINDOW: usize = 512;
+
+/// A windowed FFT, summed into triangular bands.
+struct Analyser {
+    fft: Arc<dyn RealToComplex<f32>>,
+    taper: Vec<f32>,
+    input: Vec<f32>,
+    bins: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+    /// Each band's first bin and its weights from there.
+    triangles: Vec<(usize, Vec<f32>)>,
+}
+
+impl Analyser {
+    /// `centre(n)` is the bin that band `n` is centred on, counted from 1.
+    fn new(
+        planner: &mut RealFftPlanner<f32>,
+        length: usize,
+        bands: usize,
+        centre: impl Fn(f64) -> f64,
+    ) -> Self {
+        let fft = planner.plan_fft_forward(length);
+        let hann = |n: usize| {
+            ((1.0 - (TAU * n as f64 / length as f64).cos()) * 2.0 / length as f64) as f32
+        };
+        let triangle = |band: usize| {
+            let middle = centre(band as f64);
+            let below = (middle - centre(band as f64 - 1.0)).max(1.0);
+            let above = (centre(band as f64 + 1.0) - middle).max(1.0);
+            let first = (middle - below).ceil() as usize;
+            let weight = |bin: usize| {
+                1.0 - ((middle - bin as f64) / below).max((bin as f64 - middle) / above)
+            };
+            (
+                first,
+                (first..BINS)
+                    .map(|bin| weight(bin) as f32)
+                    .take_while(|&weight| weight > -1e-6)
+                    .collect(),
+            )
+        };
+        Self {
+            taper: (0..length).map(hann).collect(),
+            input: fft.make_input_vec(),
+            bins: fft.make_output_vec(),
+            scratch: fft.make_scratch_vec(),
+            triangles: (1..=bands).map(triangle).collect(),
+            fft,
+        }
+    }
+
+    fn measure(&mut self, samples: &[f32], magnitudes: &mut [f32]) {
+        for ((input, sample), taper) in self.input.iter_mut().zip(samples).zip(&self.taper) {
+            *input = sample * taper;
+        }
+        // It fails only on buffers of the wrong length, and it made these itself.
+        let _ = self
+            .fft
+            .process_with_scratch(&mut self.input, &mut self.bins, &mut self.scratch);
+        // Under a Hann window, DC lies in these two bins alone.
+        self.bins[..2].fill(Complex32::ZERO);
+        for (magnitude, (first, weights)) in magnitudes.iter_mut().zip(&self.triangles) {
+            let bins = self.bins.iter().skip(*first);
+            *magnitude = bins
+                .zip(weights)
+                .map(|(bin, weight)| bin.norm_sqr() * weight)
+                .sum::<f32>()
+                .max(0.0)
+                .sqrt();
+        }
+    }
+}
+
+pub(super) struct Spectrum {
+    short: Analyser,
+    long: Analyser,
+    inverse: Arc<dyn ComplexToReal<f32>>,
+    scratch: Vec<Complex32>,
+    /// The signal at 3.2 kHz, and after it half a window that the next frame completes.
+    low: [f32; LONG_WINDOW + LOW_WINDOW / 2],
+    magnitudes: [f32; BANDS + PITCHES],
+}
+
+impl Spectrum {
+    pub(super) fn new(window: usize) -> Self {
+        let mut planner = RealFftPlanner::new();
+        let inverse = planner.plan_fft_inverse(LOW_WINDOW);
+        let semitone = |n: f64| 440.0 * ((n - 1.0 + LOWEST_NOTE - 69.0) / 12.0).exp2() / 6.25;
+        Self {
+            // One bin a band at the bottom, widening to fourteen bands an octave at the top.
+            short: Analyser::new(&mut planner, window, BANDS, |n| {
+                1.0 + 21.4 * (n / 21.4).exp_m1()
+            }),
+            long: Analyser::new(&mut planner, LONG_WINDOW, PITCHES, semitone),
+            scratch: inverse.make_scratch_vec(),
+            inverse,
+            low: [0.0; _],
+            magnitudes: [0.0; _],
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.low.fill(0.0);
+    }
+
+    /// The bands, then the semitones.
+    pub(super) fn measure(&mut self, window: &[f32]) -> &[f32; BANDS + PITCHES] {
+        const HALF: usize = LOW_WINDOW / 2;
+        let (bands, pitches) = self.magnitudes.split_at_mut(BANDS);
+        self.short.measure(window, bands);
+
+        // Hann windows a half apart add up to one, so overlapping the low bins decimates the signal.
+        let (mut bins, mut decimated) = ([Complex32::ZERO; HALF + 1], [0.0; LOW_WINDOW]);
+        for (low, bin) in bins[..HALF].iter_mut().zip(&self.short.bins) {
+            *low = bin * 0.25;
+        }
+        // The lengths are right and both end bins are zero, so this cannot fail.
+        let _ = self
+            .inverse
+            .process_with_scratch(&mut bins, &mut decimated, &mut self.scratch);
+        self.low.copy_within(HALF.., 0);
+        self.low[LONG_WINDOW..].fill(0.0);
+        for (low, sample) in self.low[LONG_WINDOW - HALF..].iter_mut().zip(decimated) {
+            *low += sample;
+        }
+        self.long.measure(&self.low, pitches);
+        &self.magnitudes
+    }
+}

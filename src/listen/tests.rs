@@ -1,0 +1,102 @@
+use std::f64::consts::TAU;
+
+use super::*;
+
+const RATE: u64 = 22_050;
+
+/// Plucked notes over noise bursts, as `training/listener/export.py` makes them.
+fn test_signal() -> Vec<f32> {
+    let sample = |n: u64| {
+        let (note, age) = (n / 9000, (n % 9000) as f64 / RATE as f64);
+        let tone = (TAU * 55.0 * (2 + note * 3 % 7) as f64 * age).sin() * (-5.0 * age).exp();
+        let noise =
+            ((n * n * 7919 % 10_007) as f64 / 10_007.0 - 0.5) * (0.01 + (-40.0 * age).exp());
+        (0.3 * (tone + noise)) as f32
+    };
+    (0..8 * RATE).map(sample).collect()
+}
+
+fn listener(rate: f64) -> Listener {
+    Listener::new(SampleRate::clamped(rate))
+}
+
+fn evidence(listener: &mut Listener, samples: &[f32]) -> Vec<Evidence> {
+    let mut frames = Vec::new();
+    listener.gather(samples, samples, &mut frames);
+    frames
+}
+
+#[test]
+fn features_and_outputs_equal_those_of_training() {
+    let (mut listener, mut ours) = (listener(RATE as f64), Vec::new());
+    for (frame, samples) in test_signal().chunks(RATE as usize / 50).enumerate() {
+        let heard = listener.hear(samples, samples).1.unwrap().clone();
+        if frame % 25 == 24 {
+            let heads = [
+                &heard.now[..],
+                &heard.phase,
+                &heard.tempo,
+                &heard.place,
+                &heard.past,
+                &[heard.pulse],
+            ];
+            ours.extend(
+                listener
+                    .features
+                    .values
+                    .iter()
+                    .map(|&feature| (feature, 1e-3)),
+            );
+            // Training multiplies in bfloat16 throughout.
+            ours.extend(
+                heads
+                    .concat()
+                    .into_iter()
+                    .map(|probability| (probability, 0.02)),
+            );
+        }
+    }
+    let theirs = include_bytes!("parity.bin").as_chunks().0;
+    assert_eq!(ours.len(), theirs.len());
+    for (index, ((ours, tolerance), &theirs)) in ours.into_iter().zip(theirs).enumerate() {
+        let theirs = f32::from_le_bytes(theirs);
+        assert!(
+            (ours - theirs).abs() < tolerance,
+            "value {index}: {ours} here, {theirs} in training"
+        );
+    }
+}
+
+#[test]
+fn the_weights_are_under_a_megabyte() {
+    assert!(include_bytes!("weights.bin").len() < 1_000_000);
+}
+
+#[test]
+fn a_reset_listener_hears_as_a_new_one_does() {
+    let (mut listener, signal) = (listener(RATE as f64), test_signal());
+    let first = evidence(&mut listener, &signal[..100_001]);
+    listener.reset();
+    assert_eq!(evidence(&mut listener, &signal[..100_001]), first);
+}
+
+#[test]
+fn there_are_fifty_frames_a_second_and_a_click_is_placed_to_the_millisecond_at_any_rate() {
+    for rate in [8_000, 11_025, 44_100, 48_000, 192_000] {
+        let mut samples = vec![0.0; 2 * rate];
+        let click = (1.2345 * rate as f64) as usize;
+        for (age, sample) in samples[click..].iter_mut().enumerate() {
+            let age = age as f64 / rate as f64;
+            *sample = ((TAU * 2000.0 * age).sin() * (-200.0 * age).exp()) as f32;
+        }
+        let frames = evidence(&mut listener(rate as f64), &samples);
+        assert_eq!(frames.len(), 100);
+        let (frame, onset) = frames
+            .iter()
+            .enumerate()
+            .find_map(|(at, frame)| Some((at, frame.onset()?)))
+            .unwrap();
+        let found = frame as f64 / 50.0 + onset.offset.0;
+        assert!((found - 1.2345).abs() < 0.0011, "{found} s at {rate} Hz");
+    }
+}
