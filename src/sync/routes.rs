@@ -1,0 +1,185 @@
+//! Which routes are on, and how each is set.
+
+use crate::time::{Quarters, SampleRate, Seconds};
+
+/// What the audio output carries.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AudioOut {
+    /// The input, bit for bit.
+    #[default]
+    Through,
+    /// A click on every beat, higher on the downbeat.
+    Click,
+    /// Clock pulses on the left, the run gate on the right.
+    Pulses,
+    /// A ramp from 0 to 1 over each beat on the left, over each bar on the right.
+    Phase,
+}
+
+/// Pulses to the quarter note.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PulseRate {
+    /// One a quarter.
+    One = 1,
+    /// One an eighth, as Korg's Volcas and Pocket Operators take them.
+    Two = 2,
+    /// One a sixteenth.
+    Four = 4,
+    /// One a MIDI tick, as in Roland's DIN sync.
+    #[default]
+    TwentyFour = 24,
+    /// Two a MIDI tick, as in Korg's DIN sync.
+    FortyEight = 48,
+}
+
+impl PulseRate {
+    /// Every rate, slowest first.
+    pub const ALL: &[Self] = &[
+        Self::One,
+        Self::Two,
+        Self::Four,
+        Self::TwentyFour,
+        Self::FortyEight,
+    ];
+
+    /// The rate as a number.
+    pub fn per_quarter(self) -> u32 {
+        self as u32
+    }
+
+    pub(super) fn step(self) -> Quarters {
+        Quarters(1.0 / f64::from(self.per_quarter()))
+    }
+}
+
+/// Which OSC messages are sent.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Osc {
+    /// None, and no socket is open.
+    #[default]
+    Off,
+    /// Tempo, beat, bar and state, under `/barline`.
+    Barline,
+    /// The tempo, as REAPER's default patterns take it.
+    Reaper,
+}
+
+/// How much later than the band each route is. Negative is earlier.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Offsets<T = Seconds> {
+    /// The clock and the beat notes that go to the host.
+    pub events: T,
+    /// The MIDI controllers.
+    pub controllers: T,
+    /// The click, the pulses or the phase.
+    pub audio: T,
+    /// The system MIDI port.
+    pub port: T,
+    /// Ableton Link.
+    pub link: T,
+    /// OSC.
+    pub osc: T,
+}
+
+impl Offsets {
+    /// The largest offset either way. A larger one counts as this.
+    pub const MOST: Seconds = Seconds(0.25);
+}
+
+/// The outputs. By default only the clock is on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Routes {
+    /// MIDI clock to the host.
+    pub clock: bool,
+    /// Whether receivers get Stop, Song Position and Continue when a live clock's bar line moves.
+    pub relocate: bool,
+    /// A note on every beat, to the host and the port.
+    pub beat_notes: bool,
+    /// Phase and tempo as MIDI controllers, to the host.
+    pub controllers: bool,
+    /// What the audio output carries.
+    pub audio: AudioOut,
+    /// The peak of the downbeat's click, in dB below full scale.
+    pub click_level_db: f32,
+    /// Whether the click is added to the input, or alone.
+    pub click_mixed: bool,
+    /// How many pulses make a quarter note.
+    pub pulse_rate: PulseRate,
+    /// MIDI clock to a system port. Like `link` and `osc`, it acts only in the plugin and in
+    /// `barline live`.
+    pub port: bool,
+    /// Whether to lead an Ableton Link session.
+    pub link: bool,
+    /// Which OSC messages are sent.
+    pub osc: Osc,
+    /// How much later than the band each route is.
+    pub offsets: Offsets,
+}
+
+impl Default for Routes {
+    fn default() -> Self {
+        Self {
+            clock: true,
+            relocate: true,
+            beat_notes: false,
+            controllers: false,
+            audio: AudioOut::Through,
+            click_level_db: -6.0,
+            click_mixed: true,
+            pulse_rate: PulseRate::default(),
+            port: false,
+            link: false,
+            osc: Osc::Off,
+            offsets: Offsets::default(),
+        }
+    }
+}
+
+impl Routes {
+    /// The offset of each route that is on, in whole samples.
+    pub(super) fn offsets_in_samples(&self, rate: SampleRate) -> Offsets<Option<f64>> {
+        let samples = |on: bool, offset: Seconds| {
+            let offset = if offset.0.is_nan() {
+                Seconds::ZERO
+            } else {
+                offset
+            };
+            on.then(|| {
+                rate.frames(offset.max(-Offsets::MOST).min(Offsets::MOST))
+                    .0
+                    .round()
+            })
+        };
+        let offsets = &self.offsets;
+        Offsets {
+            events: samples(self.clock || self.beat_notes, offsets.events),
+            controllers: samples(self.controllers, offsets.controllers),
+            audio: samples(self.audio != AudioOut::Through, offsets.audio),
+            port: samples(self.port, offsets.port),
+            link: samples(self.link, offsets.link),
+            osc: samples(self.osc != Osc::Off, offsets.osc),
+        }
+    }
+
+    /// By how many samples the earliest route is ahead of the band.
+    pub(crate) fn lead(&self, rate: SampleRate) -> f64 {
+        let Offsets {
+            events,
+            controllers,
+            audio,
+            port,
+            link,
+            osc,
+        } = self.offsets_in_samples(rate);
+        let offsets = [events, controllers, audio, port, link, osc];
+        offsets.into_iter().flatten().fold(
+            0.0,
+            |lead, offset| if -offset > lead { -offset } else { lead },
+        )
+    }
+}
