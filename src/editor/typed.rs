@@ -1,0 +1,106 @@
+//! Values as people type them, and as the editor writes them.
+
+use crate::time::{Bpm, Seconds};
+
+/// A number with a decimal point or comma, and perhaps its unit after it.
+pub fn number(text: &str) -> Result<f64, String> {
+    let digits = text
+        .trim()
+        .trim_end_matches(|c: char| c.is_alphabetic() || c == '%')
+        .trim_end();
+    let value = digits
+        .replace(',', ".")
+        .replace('−', "-")
+        .parse::<f64>()
+        .ok();
+    value
+        .filter(|value| value.is_finite())
+        .ok_or_else(|| format!("“{}” is not a number", text.trim()))
+}
+
+/// A [`number`] that must lie between two others.
+pub fn between(text: &str, least: f64, most: f64) -> Result<f64, String> {
+    let value = number(text)?;
+    if (least..=most).contains(&value) {
+        Ok(value)
+    } else {
+        Err(format!("{value} is not between {least} and {most}"))
+    }
+}
+
+pub fn bpm(text: &str) -> Result<Bpm, String> {
+    Bpm::new(number(text)?).map_err(|error| error.to_string())
+}
+
+/// Seconds, or minutes and hours before them with colons between.
+pub fn time(text: &str) -> Result<Seconds, String> {
+    let text = text.trim();
+    let unsigned = text.trim_start_matches(['-', '−']);
+    let seconds = unsigned
+        .split(':')
+        .try_fold(0.0, |sum, part| number(part).map(|n| sum * 60.0 + n));
+    let seconds = seconds.map_err(|_| format!("“{text}” is not a time such as 1:23.5"))?;
+    Ok(Seconds(if unsigned.len() < text.len() {
+        -seconds
+    } else {
+        seconds
+    }))
+}
+
+/// A tempo with no more decimals than it needs, and at most three.
+pub fn bpm_text(bpm: Bpm) -> String {
+    format!("{}", (bpm.get() * 1e3).round() / 1e3)
+}
+
+/// `m:ss` with so many decimals, and hours before it when there are any.
+pub fn time_text(time: Seconds, decimals: usize) -> String {
+    let per_second = 10_u64.pow(decimals as u32);
+    let steps = (time.0.abs() * per_second as f64).round() as u64;
+    let sign = if time.0 < 0.0 && steps > 0 { "−" } else { "" };
+    let whole = steps / per_second;
+    let (hours, minutes, seconds) = (whole / 3600, whole / 60 % 60, whole % 60);
+    let clock = match hours {
+        0 => format!("{sign}{minutes}:{seconds:02}"),
+        _ => format!("{sign}{hours}:{minutes:02}:{seconds:02}"),
+    };
+    match decimals {
+        0 => clock,
+        _ => format!("{clock}.{:0decimals$}", steps % per_second),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_decimal_comma_and_a_unit_are_understood() {
+        for text in ["97.5", "97,5", " 97,5 BPM ", "+97.5bpm"] {
+            assert_eq!(number(text), Ok(97.5), "{text}");
+        }
+        assert_eq!(number("−12 ms"), Ok(-12.0));
+    }
+
+    #[test]
+    fn what_is_not_a_number_is_named() {
+        for text in ["", "fast", "NaN", "inf", "1,2,3", "1e999"] {
+            assert_eq!(number(text), Err(format!("“{text}” is not a number")));
+        }
+    }
+
+    #[test]
+    fn reading_a_time_inverts_writing_it() {
+        for seconds in [0.0, 59.999, 60.0, -1.25, -61.5, 3600.0, 10_799.5] {
+            let read = time(&time_text(Seconds(seconds), 3)).unwrap();
+            assert!(
+                (read.0 - seconds).abs() < 1e-9,
+                "{seconds} came back as {read:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn rounding_carries_into_the_minutes() {
+        assert_eq!(time_text(Seconds(59.96), 1), "1:00.0");
+    }
+}
