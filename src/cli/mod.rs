@@ -1,8 +1,12 @@
 //! The command line: one file a command.
 
+mod analyze;
 mod completions;
 mod convert;
 mod failure;
+mod music;
+#[cfg(feature = "plugin")]
+mod open;
 mod output;
 mod summary;
 
@@ -22,8 +26,13 @@ struct Barline {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Find the best tempo map of a recording, from the whole of it
+    Analyze(analyze::Args),
     /// Turn a tempo map from one format into another
     Convert(convert::Args),
+    /// Correct a tempo map by eye and ear, in a window
+    #[cfg(feature = "plugin")]
+    Open(open::Args),
     /// Print a completion script for a shell
     Completions(completions::Args),
 }
@@ -31,7 +40,10 @@ enum Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let outcome = match Barline::parse().command {
+        Command::Analyze(args) => analyze::run(args),
         Command::Convert(args) => convert::run(args),
+        #[cfg(feature = "plugin")]
+        Command::Open(args) => open::run(args),
         Command::Completions(args) => completions::run(args),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

@@ -1,6 +1,7 @@
 //! A map in a few lines, for a person.
 
 use std::io::{self, Write};
+use std::ops::Range;
 use std::path::Path;
 
 use super::failure::printable;
@@ -57,6 +58,22 @@ pub(super) fn print(map: &TempoMap, source: &Path, out: &mut impl Write) -> io::
         )?;
     }
     rest(map.markers().len(), "marker", out)
+}
+
+/// The numbers of the bars that the analyser was unsure of.
+pub(super) fn print_doubts(
+    map: &TempoMap,
+    doubts: &[Range<Seconds>],
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let bars = doubts
+        .iter()
+        .filter_map(|doubt| map.nearest_beat(doubt.start));
+    let numbers: Vec<_> = bars.take(LISTED).map(|beat| beat.bar.to_string()).collect();
+    if !numbers.is_empty() {
+        writeln!(out, "\n  bars to check by ear: {}", numbers.join(", "))?;
+    }
+    rest(doubts.len(), "bar", out)
 }
 
 /// The median, and the range of nine beats in ten, which leaves pauses out.
