@@ -98,7 +98,9 @@ impl TempoMap {
     /// The regions after `time`, beginning with a beat exactly then.
     pub(super) fn onward(&self, time: Seconds) -> Vec<Region> {
         if let Some(beat) = self.beat_on(time) {
-            return self.tail(beat.quarters);
+            let mut run = self.tail(beat.quarters);
+            run.iter_mut().take(1).for_each(|first| first.start = time);
+            return run;
         }
         let Some(first) = self.beats_from(time + self.margin(time)).next() else {
             return Vec::new();
