@@ -1,6 +1,8 @@
 //! What recording, inferring, editing and saving a take cost, at two lengths.
 //!
 //! The music is a generated band under hiss, or else the mono 16-bit WAV named as an argument.
+//! It is played in a loop, so it must last over 11 minutes: in a shorter one the compressor finds
+//! the repeats, and the state comes out too small.
 
 mod stopwatch;
 
@@ -23,7 +25,7 @@ fn music() -> Listened {
         return Listened::to(&samples, rate);
     }
     let mut random = fastrand::Rng::with_seed(1);
-    let mut samples = Band::ramp(112.0, 128.0, 1_200)
+    let mut samples = Band::ramp(112.0, 128.0, 1_500)
         .with_players()
         .render(RATE)
         .samples;

@@ -10,6 +10,7 @@ use super::run::{Run, Sent};
 use super::worker::Shared;
 use crate::engine::{Feed, Heard, Source, Stamp};
 use crate::follow::Settings;
+use crate::listen::Evidence;
 use crate::map::Refusal;
 use crate::time::Seconds;
 
@@ -68,6 +69,10 @@ impl Recorder {
             0
         };
         let more = self.work_off(shared);
+        if !more {
+            // An offline render may have left it large.
+            self.backlog.shrink_to(Evidence::PER_SECOND);
+        }
         if self.idle == LULL {
             self.review(shared);
         } else if !more {
