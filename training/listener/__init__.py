@@ -1,0 +1,1 @@
+"""Training for the network that Barline listens with. See docs/model.md."""

@@ -1,0 +1,125 @@
+"""Training examples: clips stretched, coloured, spliced and buried in noise, with their labels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .clip import Clip
+from .features import features
+from .kernels import kernel
+from .piece import Doubles, Rng, log_uniform, pick
+from .spectra import BANDS, FPS, PITCHES, UNPACKED, Floats
+
+# A label is a row of these. PLACE is that of the beat in progress, NEAREST that of the nearest beat.
+PHASE, PERIOD, PLACE, DISTANCE, NEAREST, WEIGHT, PULSE = range(7)
+# Where each column of the spectra lies, in octaves above 40 Hz.
+OCTAVES = np.concatenate(
+    [
+        np.log2(25 / 40 * (1 + 21.4 * np.expm1(np.arange(1, BANDS + 1) / 21.4))),
+        np.arange(PITCHES) / 12,
+    ]
+)
+HISS = np.random.default_rng(0).standard_exponential((20000, BANDS + PITCHES), np.float32) ** 0.6
+
+
+@dataclass
+class Corpus:
+    rendered: list[Clip]
+    recorded: list[Clip]
+    pulseless: list[Clip]
+
+    def music(self, rng: Rng) -> Clip:
+        return pick(rng, self.recorded if self.recorded and rng.random() < 0.35 else self.rendered)
+
+
+def labels_at(beats: Doubles, seconds: Doubles, stretch: float) -> Floats:
+    """Labels for frames that run through a clip at `stretch` times its speed."""
+    labels = np.zeros((len(seconds), 7), np.float32)
+    labels[:, [PERIOD, DISTANCE]] = 30
+    if len(beats) == 0:
+        return labels
+    index = np.clip(np.searchsorted(beats[:, 0], seconds) - 1, 0, len(beats) - 2)
+    start, end = beats[index, 0], beats[index + 1, 0]
+    period = (end - start) / beats[index, 2]
+    labels[:, PHASE] = (seconds - start) / period % 1
+    labels[:, PERIOD] = period * FPS / stretch
+    labels[:, PLACE] = beats[index, 1]
+    nearest = index + (seconds > (start + end) / 2)
+    labels[:, DISTANCE] = np.abs(seconds - beats[nearest, 0]) * FPS / stretch
+    labels[:, NEAREST] = beats[nearest, 1]
+    labels[:, WEIGHT] = labels[:, PULSE] = (seconds > beats[0, 0] - 0.03) & (seconds < beats[-1, 0])
+    return labels
+
+
+@kernel
+def resampled(spectra: NDArray[np.uint8], frames: Doubles, columns: NDArray[np.int64]) -> Floats:
+    """Power at fractional frames. The steep crossfade keeps onsets about as sharp as they were."""
+    power = np.empty((len(frames), len(columns)), np.float32)
+    for t, frame in enumerate(frames):
+        before, after, part = spectra[int(frame)], spectra[int(frame) + 1], np.float32(frame % 1)
+        part = np.float32(part * part * (3 - 2 * part))
+        for c, column in enumerate(columns):
+            a, b = UNPACKED[before[column]], UNPACKED[after[column]]
+            power[t, c] = a * a + (b * b - a * a) * part
+    return power
+
+
+def excerpt(rng: Rng, clip: Clip, frames: int) -> tuple[Floats, Floats]:
+    """Up to `frames` frames at a mean power of one, and their labels."""
+    stretch = 1.0 if rng.random() < 0.4 else log_uniform(rng, 0.85, 1.18)
+    spare = len(clip.spectra) - 2 - frames * stretch
+    first = 0 if spare < 1 or (len(clip.spectra) < 30 * FPS and rng.random() < 0.3) else rng.integers(int(spare))
+    at = first + np.arange(frames) * stretch
+    at = at[at < len(clip.spectra) - 1]
+    columns = np.arange(BANDS + PITCHES)
+    columns[14:BANDS] = np.minimum(columns[14:BANDS] + rng.integers(-2, 3), BANDS - 1)
+    columns[BANDS:] = np.clip(columns[BANDS:] + rng.integers(-3, 4), BANDS, BANDS + PITCHES - 1)
+    power = resampled(clip.spectra, at, columns)
+    return power / (power.mean() + 1e-12), labels_at(clip.beats, at / FPS, stretch)
+
+
+def programme(rng: Rng, corpus: Corpus, frames: int) -> tuple[Floats, Floats]:
+    """Mostly one piece; sometimes talk, a silence or another piece before or after it."""
+    pieces, left = [], frames
+    while left:
+        length, kind = left if rng.random() < 0.86 else min(left, int(rng.integers(40, frames))), rng.random()
+        silent = kind < 0.3 and (length < left or left < frames)
+        clip = pick(rng, corpus.pulseless) if silent or kind > 0.95 else corpus.music(rng)
+        power, labels = excerpt(rng, clip, length)
+        # Nobody can know the beat, or that it has stopped, in the first moments after a change.
+        settled = np.minimum(1, np.arange(len(labels)) / FPS / 2) ** 2
+        labels[:, WEIGHT] *= 0.05 + 0.95 * settled
+        pieces.append((power * np.float32(0 if silent else log_uniform(rng, 0.3, 3)), labels))
+        left -= len(power)
+    return np.concatenate([power for power, _ in pieces]), np.concatenate([labels for _, labels in pieces])
+
+
+def colour(rng: Rng, depth: float) -> Floats:
+    """A random equaliser, as gains in power."""
+    decibels = np.interp(OCTAVES, np.arange(9), rng.normal(0, depth, 9)) + rng.normal(0, depth / 4) * (OCTAVES - 4)
+    if rng.random() < 0.15:
+        decibels -= np.maximum(0, OCTAVES - rng.uniform(6.2, 7.8)) * pick(rng, [20, 400])
+    if rng.random() < 0.15:
+        decibels -= np.maximum(0, rng.uniform(0.5, 3) - OCTAVES) * 15
+    return np.asarray(10 ** (np.maximum(decibels, -150) / 10), np.float32)
+
+
+def example(rng: Rng, corpus: Corpus, frames: int) -> tuple[Floats, Floats]:
+    power, labels = programme(rng, corpus, frames)
+    if rng.random() < 0.3:
+        stray, _ = excerpt(rng, pick(rng, corpus.pulseless), frames)
+        power[: len(stray)] += stray * np.float32(log_uniform(rng, 0.01, 0.5))
+    if rng.random() < 0.15:
+        other, _ = excerpt(rng, corpus.music(rng), frames)
+        middle = np.exp(-((OCTAVES - rng.uniform(3, 5.5)) ** 2)) * log_uniform(rng, 0.01, 0.3)
+        power[: len(other)] += other * middle.astype(np.float32) * labels[: len(other), PULSE, None]
+    if rng.random() < 0.5:
+        hiss = HISS[rng.integers(len(HISS) - frames) :][:frames]
+        power += hiss * colour(rng, 4) * np.float32(log_uniform(rng, 1e-6, 0.03))
+    return features(np.sqrt(power * colour(rng, rng.uniform(1, 6))) * np.float32(0.01)), labels
+
+
+def batch(rng: Rng, corpus: Corpus, clips: int, frames: int) -> tuple[Floats, Floats]:
+    inputs, labels = zip(*(example(rng, corpus, frames) for _ in range(clips)), strict=True)
+    return np.stack(inputs), np.stack(labels)

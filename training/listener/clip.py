@@ -1,0 +1,48 @@
+"""Labelled spectra, and the shards that hold them on disk."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .piece import Doubles
+
+# Places in the bar: four of 4/4, three of 3/4, then the first and any later beat of another meter.
+PLACES = 9
+DOWNBEAT_PLACES = (0, 4, 7)
+UNKNOWN = -1
+
+
+def places(meter: float) -> list[int]:
+    """The place of each beat in a bar of this many beats."""
+    if meter in (3, 4):
+        return [0, 1, 2, 3] if meter == 4 else [4, 5, 6]
+    return [7] + [8] * (int(np.ceil(meter)) - 1)
+
+
+@dataclass
+class Clip:
+    """A beat is a row of seconds, place in the bar and length in beats. No beats: no pulse."""
+
+    spectra: NDArray[np.uint8]
+    beats: Doubles
+
+
+def save(path: Path, clips: list[Clip]) -> None:
+    """Write a shard whole or not at all, so that a stopped run can go on."""
+    with path.with_suffix(".part").open("wb") as file:
+        np.savez(
+            file,
+            spectra=np.concatenate([clip.spectra for clip in clips]),
+            beats=np.concatenate([clip.beats for clip in clips]),
+            ends=np.cumsum([(len(clip.spectra), len(clip.beats)) for clip in clips], axis=0)[:-1],
+        )
+    path.with_suffix(".part").rename(path)
+
+
+def load(path: Path) -> list[Clip]:
+    with np.load(path) as shard:
+        ends = shard["ends"]
+        pairs = zip(np.split(shard["spectra"], ends[:, 0]), np.split(shard["beats"], ends[:, 1]), strict=True)
+        return [Clip(spectra, beats) for spectra, beats in pairs]

@@ -1,0 +1,63 @@
+"""Shards of synthesised clips, each made from its own seed."""
+
+from pathlib import Path
+
+import numpy as np
+
+from . import clip, kits, studio, voices
+from .performance import perform, timeline
+from .piece import Rng, log_uniform, pick, rows
+from .repertoire import Repertoire
+from .spectra import FPS, RATE, Floats, pack, spectra
+
+SECONDS = 22
+CLIPS_A_SHARD = 160
+SOUNDS = Path("/usr/share/sonic-pi/samples")
+
+
+def music(rng: Rng, repertoire: Repertoire) -> clip.Clip:
+    piece = repertoire.draw(rng)
+    seconds = timeline(rng, piece, int(sum(piece.bars)) + 2) + rng.uniform(0.05, 0.6)
+    frames = int(min(SECONDS, seconds[-2]) * FPS)
+    parts, beats = perform(rng, piece, seconds, frames / FPS)
+    if not parts or frames < 8 * FPS:
+        return music(rng, repertoire)
+    return clip.Clip(pack(spectra(studio.mix(rng, parts, frames * RATE // FPS))), beats)
+
+
+def no_pulse(rng: Rng) -> Floats:
+    """What a stage sounds like between songs: talk, hum, hiss, drones, stray notes and knocks."""
+    length, kind = SECONDS * RATE, rng.random()
+    if kind < 0.5:
+        return voices.speak(rng, length)
+    if kind < 0.6:
+        t = np.arange(length) * pick(rng, [50, 60]) * rng.uniform(0.995, 1.005) / RATE
+        hum = sum(np.sin(2 * np.pi * k * t + rng.uniform(0, 6)) * rng.random() ** 2 / k for k in range(1, 9))
+        return np.asarray(hum + rng.normal(0, log_uniform(rng, 1e-4, 0.1), length), np.float32)
+    if kind < 0.68:
+        return studio.low_pass(rng.normal(size=length).astype(np.float32), log_uniform(rng, 100, 10000))
+    if kind < 0.76:
+        return np.resize(kits.mono(pick(rng, sorted(SOUNDS.glob("ambi_*")))), length)
+    times = rng.uniform(0, SECONDS, int(log_uniform(rng, 4, 120)))
+    notes = rows([(at, rng.uniform(0.1, 4), rng.integers(36, 76), rng.uniform(40, 120)) for at in times])
+    drums = rng.random() < 0.3
+    return studio.synthesise(rng, notes, 0 if drums else int(rng.integers(96)), drums, length)
+
+
+def render(data: Path, folder: Path, shards: range, held_out: bool = False) -> None:
+    """Make the shards that are not there yet."""
+    folder.mkdir(parents=True, exist_ok=True)
+    missing = [shard for shard in shards if not (folder / f"{shard:03}.npz").exists()]
+    if not missing:
+        return
+    repertoire = Repertoire(data, held_out)
+    for shard in missing:
+        rng = np.random.default_rng([shard, held_out])
+        repertoire.arranged.clear()
+        clips = [music(rng, repertoire) for _ in range(CLIPS_A_SHARD)]
+        for _ in range(CLIPS_A_SHARD // 16):
+            audio = no_pulse(rng)
+            audio = studio.reverberate(rng, audio) if rng.random() < 0.5 else audio
+            clips.append(clip.Clip(pack(spectra(audio)), np.zeros((0, 3))))
+        clip.save(folder / f"{shard:03}.npz", clips)
+        print(f"rendered shard {shard}", flush=True)
