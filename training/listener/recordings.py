@@ -15,19 +15,29 @@ from . import clip
 from .spectra import FPS, pack, spectra
 
 PACKAGES = (
+    "blobwars-data",
+    "btanks-data",
+    "caveexpress-data",
     "drascula-music",
+    "dustracing2d-data",
+    "freedroidrpg-data",
+    "fretsonfire-songs-muldjord",
+    "fretsonfire-songs-sectoid",
+    "frozen-bubble-data",
     "hedgewars-data",
+    "marsshooter-data",
+    "neverball-data",
     "nexuiz-music",
     "redeclipse-data",
     "singularity-music",
+    "starfighter-data",
     "supertux-data",
     "supertuxkart-data",
     "ufoai-music",
+    "warmux-data",
     "warzone2100-music",
     "wesnoth-1.16-music",
     "xmoto-data",
-    "fretsonfire-songs-muldjord",
-    "fretsonfire-songs-sectoid",
 )
 MUSIC = (".ogg", ".opus")
 SHORTEST_SECONDS, LONGEST_SECONDS = 30, 200

@@ -61,8 +61,8 @@ def instrument(rng: Rng, part: Part, length: int) -> Floats:
             return synthesise(rng, part.notes, kit, True, length)
         sampled, others = kits.play(rng, part.notes, length)
         return sampled + 1.5 * synthesise(rng, others, kit, True, length) if len(others) else sampled
-    if part.role == "lead" and rng.random() < 0.55:
-        return voices.sing(rng, part.notes, length)
+    if part.role == "lead" and rng.random() < 0.6:
+        return pick(rng, [voices.sing, voices.sing, voices.chant])(rng, part.notes, length)
     audio = synthesise(rng, part.notes, part.program, False, length)
     if part.role == "riff" or (26 <= part.program <= 30 and rng.random() < 0.3):
         return low_pass(np.tanh(level(audio) * np.float32(log_uniform(rng, 1, 30))), rng.uniform(2500, 6000))

@@ -1,17 +1,20 @@
-"""Stand-ins for people: a formant singer, and speech by eSpeak NG."""
+"""Stand-ins for people: a formant singer, a game's actors, and speech by eSpeak NG."""
 
 import subprocess
 import tempfile
+from functools import cache
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
-from scipy.signal import iirpeak, lfilter
+from scipy.signal import find_peaks, iirpeak, lfilter
 
 from .kits import mono
 from .piece import Doubles, Rng, pick
 from .spectra import RATE, Floats
 
 PROSE = Path("/usr/share/common-licenses/GPL-3")
+DIALOGUE = Path("/usr/share/games/fillets-ng/sound")
 VOWELS = [(730, 1090, 2440), (530, 1840, 2480), (300, 2200, 3000), (570, 840, 2410), (330, 870, 2240)]
 
 
@@ -33,7 +36,36 @@ def sing(rng: Rng, notes: Doubles, length: int) -> Floats:
     return out[:length]
 
 
+@cache
+def lines() -> list[Path]:
+    return sorted(DIALOGUE.glob("*/cs/*.ogg"))
+
+
+def act(rng: Rng, length: int) -> Floats:
+    """Recorded lines of dialogue, one after another."""
+    spoken: list[Floats] = []
+    while sum(map(len, spoken)) < length:
+        spoken += [mono(pick(rng, lines())), np.zeros(int(rng.exponential(0.3) * RATE), np.float32)]
+    return np.concatenate(spoken)[:length]
+
+
+def chant(rng: Rng, notes: Doubles, length: int) -> Floats:
+    """Recorded syllables with their vowels on the notes: a real voice, as in rap."""
+    hop, lead = RATE // 100, RATE // 25
+    speech, out = act(rng, 8 * RATE), np.zeros(length + 2 * RATE, np.float32)
+    loudness = np.sqrt(np.mean(speech[: len(speech) // hop * hop].reshape(-1, hop) ** 2, axis=1))
+    rise = loudness[3:] - loudness[:-3]
+    vowels = (find_peaks(rise[5:-60], height=0.2 * rise.max(), distance=10)[0] + 7) * hop
+    for vowel, (start, seconds, _, _) in zip(cycle(vowels), notes):
+        syllable = speech[vowel - lead : vowel + int(np.clip(seconds, 0.1, 0.3) * RATE)]
+        ramp, at = np.minimum(1, np.arange(len(syllable)) / lead), max(0, int(start * RATE) - lead)
+        out[at : at + len(syllable)] += syllable * ramp * ramp[::-1]
+    return out[:length]
+
+
 def speak(rng: Rng, length: int) -> Floats:
+    if rng.random() < 0.5:
+        return act(rng, length)
     words = PROSE.read_text().split()
     first = rng.integers(len(words) - 90)
     voice = pick(rng, ["en", "en-us", "de", "fr", "es", "it"]) + pick(

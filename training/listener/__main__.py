@@ -1,0 +1,45 @@
+"""Train the listener from nothing. Run it again after a stop and it goes on where it was."""
+
+import argparse
+from pathlib import Path
+
+import torch
+
+from . import clip, export, label, recordings, render
+from .batches import Corpus
+from .fit import Trainer
+
+SHARDS, HELD_OUT_SHARDS = 40, 2
+# The first fit hears synthesised music alone. Its network labels the recordings that the second adds.
+FIRST_FIT, SECOND_FIT = range(7000), range(7000, 30000)
+
+
+def clips_in(folder: Path) -> list[clip.Clip]:
+    return [one for shard in sorted(folder.glob("*.npz")) for one in clip.load(shard)]
+
+
+def corpus_in(folder: Path) -> Corpus:
+    clips = clips_in(folder)
+    return Corpus([one for one in clips if len(one.beats)], [], [one for one in clips if not len(one.beats)])
+
+
+def train(data: Path, work: Path, out: Path) -> None:
+    render.render(data, work / "rendered", range(SHARDS))
+    render.render(data, work / "held-out", range(HELD_OUT_SHARDS), held_out=True)
+    corpus, held_out, trainer = corpus_in(work / "rendered"), corpus_in(work / "held-out"), Trainer()
+    trainer.fit(corpus, held_out, FIRST_FIT, 1.0, work / "first.pt")
+    recordings.collect(work / "packages", work / "recorded")
+    label.label(trainer.network, work / "recorded", work / "labelled")
+    corpus.recorded = clips_in(work / "labelled")
+    trainer.fit(corpus, held_out, SECOND_FIT, 0.7, work / "second.pt")
+    export.export(trainer.network, out)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m listener", description=__doc__)
+    parser.add_argument("data", type=Path, help="holds groove, pop909, cc0-midis and openscore-lieder")
+    parser.add_argument("work", type=Path, help="where shards and checkpoints are kept")
+    parser.add_argument("--out", type=Path, default=Path(__file__).parents[2] / "src/listen", help="gets the weights")
+    arguments = parser.parse_args()
+    torch.set_num_threads(1)
+    train(arguments.data, arguments.work, arguments.out)
