@@ -4,6 +4,7 @@ mod analyze;
 mod completions;
 mod convert;
 mod failure;
+mod follow;
 mod music;
 #[cfg(feature = "plugin")]
 mod open;
@@ -26,6 +27,8 @@ struct Barline {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run the live follower over a recording, and print each beat as it would be sent
+    Follow(follow::Args),
     /// Find the best tempo map of a recording, from the whole of it
     Analyze(analyze::Args),
     /// Turn a tempo map from one format into another
@@ -40,6 +43,7 @@ enum Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let outcome = match Barline::parse().command {
+        Command::Follow(args) => follow::run(args),
         Command::Analyze(args) => analyze::run(args),
         Command::Convert(args) => convert::run(args),
         #[cfg(feature = "plugin")]

@@ -8,6 +8,7 @@ mod install;
 mod packages;
 mod process;
 mod python;
+mod score;
 mod trials;
 
 use std::process::ExitCode;
@@ -22,6 +23,7 @@ Usage: cargo xtask TASK
   bundle [barline] [FLAGS]    build Barline.clap and Barline.vst3; FLAGS go to cargo build
   install                     build the bundles and copy them to your plugin folders
   dist                        make an archive of the bundles, the program and the licences
+  score [DATA [RECORDINGS]]   measure how well the follower and the analyser find beats
   soak                        play 24 hours of audio through the bundle
   hosts                       run the VST3 in Ardour and pedalboard
   screenshots                 take the manual's pictures of the editor
@@ -49,6 +51,7 @@ fn run(args: &[String]) -> Result<()> {
         ("install", _) => install::run(args),
         ("dist", _) => dist::run(args),
         ("demo", _) => demo::run(args),
+        ("score", _) => score::run(args),
         ("soak", _) => trials::soak(args),
         ("hosts", _) => trials::foreign_hosts(args),
         ("screenshots", []) => trials::screenshots(),

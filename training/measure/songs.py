@@ -1,0 +1,90 @@
+"""Test sets that have to be synthesised: whole songs on real bands' timelines, and piano performances."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import soundfile
+import symusic
+
+from listener import studio
+from listener.midi import excerpt
+from listener.performance import perform
+from listener.piece import Doubles, Part, Piece, Rng, bar_starts
+from listener.repertoire import Repertoire
+from listener.spectra import FPS, RATE, Floats
+
+from . import beats
+
+# The ratio within which a piece's own tempo must lie of the timeline's, at the first try and after each miss.
+NEAR, FURTHER = 1.08, 1.001
+
+
+def suited(rng: Rng, repertoire: Repertoire, meter: float, bpm: float) -> Piece:
+    """A held-out arrangement or game piece with drums, in this meter and near this tempo."""
+    reach = NEAR
+    while True:
+        piece = repertoire.arrangement(rng) if rng.random() < 0.7 else repertoire.game(rng)
+        has_drums = any(part.role == "drums" for part in piece.parts)
+        if has_drums and piece.has_downbeats and piece.bars[0] == meter and 1 / reach < piece.bpm / bpm < reach:
+            return piece
+        reach *= FURTHER
+
+
+def laid_out(piece: Piece, bars: list[float], pickup: float) -> Piece:
+    """The piece round and round over other bars. A short bar drops beats; a long one plays on."""
+    meter, parts = piece.bars[0], []
+    for part in piece.parts:
+        cuts = []
+        for index, (start, length) in enumerate(zip(bar_starts(bars), bars, strict=False)):
+            source = index % (len(piece.bars) - len(piece.bars) % 4) * meter + (index == 0) * max(0, meter - pickup)
+            cuts += [cut.notes + np.array([start, 0, 0, 0]) for cut in excerpt([part], source, source + length)]
+        if cuts:
+            parts.append(replace(part, notes=np.concatenate(cuts)))
+    return replace(piece, parts=parts, bars=bars, from_the_top=True)
+
+
+def song(rng: Rng, repertoire: Repertoire, truth: Doubles) -> Floats:
+    lines = np.unique([0, *np.flatnonzero(truth[:, 1] == 1), len(truth)])
+    bars, period = [float(length) for length in np.diff(lines)], float(np.median(np.diff(truth[:, 0])))
+    meter = 3 if np.median(bars) % 3 == 0 else 4
+    piece = laid_out(suited(rng, repertoire, meter, 60 / period), bars, bars[0] if truth[0, 1] != 1 else meter)
+    seconds = np.append(truth[:, 0], truth[-1, 0] + period)
+    parts, _ = perform(rng, piece, seconds, seconds[-1] - 0.1)
+    return studio.mix(rng, parts, int((seconds[-1] - period / 2) * FPS) * RATE // FPS)
+
+
+def performance(rng: Rng, midi: Path) -> Floats:
+    """As it was played, pedal included, on a piano in a room."""
+    tracks, notes = symusic.Score(midi, ttype="second").tracks, []
+    for track in tracks:
+        for note in track.notes:
+            lifted = (pedal.end for pedal in track.pedals if pedal.time <= note.end < pedal.end)
+            notes.append([note.time, next(lifted, note.end) - note.time, note.pitch, note.velocity])
+    table = np.array(notes)
+    return studio.mix(rng, [Part("chords", 0, table)], int((table[:, 0].max() + 0.5) * FPS) * RATE // FPS)
+
+
+def missing(truths: Path, folder: Path) -> Iterator[tuple[Rng, Path, Callable[[Floats], None]]]:
+    """Each file of beats that has no audio in `folder` yet, with its own seed and a way to save the audio."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for seed, truth in enumerate(sorted(truths.glob("*.beats"))):
+
+        def save(audio: Floats, truth: Path = truth) -> None:
+            soundfile.write(folder / f"{truth.stem}.wav", 0.9 * audio / np.abs(audio).max(), RATE)
+            beats.write(folder / truth.name, beats.read(truth))
+
+        if not (folder / truth.name).exists():
+            yield np.random.default_rng([2, seed]), truth, save
+
+
+def render(data: Path, folder: Path) -> None:
+    """Make what is missing of `folder`/songs and `folder`/asap."""
+    repertoire = cache(lambda: Repertoire(data / "train", held_out=True))
+    for rng, truth, save in missing(data / "test/timelines", folder / "songs"):
+        repertoire().arranged.clear()
+        save(song(rng, repertoire(), beats.read(truth)))
+    for rng, truth, save in missing(data / "test/asap", folder / "asap"):
+        save(performance(rng, truth.with_suffix(".mid")))
