@@ -13,6 +13,7 @@ mod pulse;
 mod recent;
 mod settings;
 mod song;
+mod steps;
 mod taps;
 mod tracker;
 pub(crate) mod whole;

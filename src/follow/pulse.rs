@@ -3,10 +3,8 @@
 //! Each tempo has a ring of phase bins. The bins stay put and the ring's angle turns, so a steady
 //! tempo loses no sharpness however badly its period fits the frames.
 
-use std::array::from_fn;
-
 use super::{FRAME, wrapped};
-use crate::listen::{Hearing, PHASES, sum, tempo_class, vectorised};
+use crate::listen::{Hearing, PHASES, TEMPI, exp, floats, ln, sum, tempo_class, vectorised};
 
 /// Tempi from `SLOWEST` to `FASTEST` pulses a minute, 1.9% apart.
 const ROWS: usize = 96;
@@ -20,6 +18,12 @@ const FINE: usize = 4;
 const PHASE_WEIGHT: f32 = 0.15;
 const BEAT_WEIGHT: f32 = 0.3;
 const TEMPO_WEIGHT: f32 = 0.04;
+/// What is added to every class, so that no frame can rule a pulse out.
+const PHASE_FLOOR: f32 = 0.002;
+const TEMPO_FLOOR: f32 = 0.001;
+/// The odds against a frame being a beat, and the share of the period on each side that a beat speaks for.
+const BEAT_RARITY: f32 = 8.0;
+const BEAT_WIDTH: f32 = 0.07;
 /// The share of belief that changes tempo at each `drift`, and its fall from one row to the next.
 /// More follows rubato; less rides out fills.
 const DRIFTING: f32 = 0.15;
@@ -45,53 +49,48 @@ pub(super) struct PulseFilter {
     /// Steps in a pulse. In 7/8 the pulse slips by half each bar, so its halves are followed instead.
     fold: usize,
     rows: Vec<Row>,
-    /// The belief at the last `drift`, with every ring turned so that bin 0 is on a step.
-    aligned: Vec<Ring>,
-    drifted: Vec<Ring>,
+    /// Each ring's belief at the last `drift`, in proportion.
+    shares: [f32; ROWS],
+    /// Room for `drift`: each ring twice over, so that any turn of it is one slice.
+    unrolled: Vec<[Ring; 2]>,
 }
 
+#[repr(C, align(64))]
 struct Row {
     belief: Ring,
     /// Bin `b` is at phase `angle + b / BINS`.
     angle: f32,
     /// Pulses a frame.
     speed: f32,
-    tempo_class: f32,
-    allowed: bool,
+    /// The tempo class below, and how far it is towards the next.
+    tempo_class: (usize, f32),
+    /// Under one outside the tempo range.
+    prior: f32,
 }
 
 fn pulses_a_minute(row: f64) -> f64 {
     SLOWEST * (FASTEST / SLOWEST).powf(row / (ROWS - 1) as f64)
 }
 
-impl Row {
-    fn turn(&self) -> usize {
-        (self.angle * BINS as f32 + 0.5) as usize % BINS
-    }
-}
-
 impl PulseFilter {
     pub(super) fn new() -> Self {
         let row = |row: usize| {
             let per_minute = pulses_a_minute(row as f64);
-            let (speed, tempo_class) = (
-                (per_minute / 60.0 * FRAME) as f32,
-                tempo_class(per_minute) as f32,
-            );
+            let (speed, class) = ((per_minute / 60.0 * FRAME) as f32, tempo_class(per_minute));
+            let below = (class as usize).min(TEMPI - 2);
             Row {
                 belief: [0.0; BINS],
                 angle: 0.0,
                 speed,
-                tempo_class,
-                allowed: true,
+                tempo_class: (below, (class - below as f64) as f32),
+                prior: 1.0,
             }
         };
-        let rings = vec![[0.0; BINS]; ROWS];
         let mut filter = Self {
             fold: 1,
             rows: (0..ROWS).map(row).collect(),
-            aligned: rings.clone(),
-            drifted: rings,
+            shares: [0.0; ROWS],
+            unrolled: vec![[[0.0; BINS]; 2]; ROWS],
         };
         filter.reset();
         filter
@@ -106,7 +105,11 @@ impl PulseFilter {
     /// Sets the steps in a pulse, and which pulses a minute may be chosen.
     pub(super) fn restrict(&mut self, fold: usize, allowed: impl Fn(f64) -> bool) {
         for (index, row) in self.rows.iter_mut().enumerate() {
-            row.allowed = allowed(pulses_a_minute(index as f64));
+            row.prior = if allowed(pulses_a_minute(index as f64)) {
+                1.0
+            } else {
+                0.1
+            };
         }
         if fold != self.fold {
             self.fold = fold;
@@ -116,32 +119,12 @@ impl PulseFilter {
 
     /// Moves on by a frame.
     pub(super) fn hear(&mut self, heard: &Hearing) {
-        let phase = heard
-            .phase
-            .map(|odds| (odds + 0.002).powf(PHASE_WEIGHT * heard.pulse));
-        let beat =
-            ((heard.beat() + 0.01) / (1.02 - heard.beat()) * 8.0).powf(BEAT_WEIGHT * heard.pulse);
-        let mut circle = [0.0f32; BINS * FINE];
-        for point in 0..BINS * FINE {
-            let class = point * PHASES / (BINS * FINE);
-            let part = (point * PHASES % (BINS * FINE)) as f32 / (BINS * FINE) as f32;
-            let from_beat = point.min(BINS * FINE - point) as f32 / (BINS * FINE) as f32;
-            let likelihood = (phase[class] + (phase[(class + 1) % PHASES] - phase[class]) * part)
-                * (1.0 + (beat - 1.0) * (1.0 - from_beat / 0.07).max(0.0));
-            for folded in point * self.fold..(point + 1) * self.fold {
-                circle[folded % circle.len()] = circle[folded % circle.len()].max(likelihood);
-            }
-        }
-        let tables = from_fn(|fine| from_fn(|bin| circle[bin % BINS * FINE + fine]));
-        let tempo = heard
-            .tempo
-            .map(|odds| (odds + 0.001).powf(TEMPO_WEIGHT * heard.pulse));
-        weigh(&mut self.rows, &tables, &tempo, self.fold as f32);
+        weigh(&mut self.rows, heard, self.fold);
     }
 
-    /// Lets tempi change, and readies `best` and `belief_in`. Call it every few frames.
+    /// Lets tempi change, and turns every ring so that bin 0 is on a step, as `best` and `belief_in` need. Call it every few frames.
     pub(super) fn drift(&mut self) {
-        drift(&mut self.rows, &mut self.aligned, &mut self.drifted);
+        drift(&mut self.rows, &mut self.unrolled, &mut self.shares);
     }
 
     /// The likeliest pulse as of `now`, and the share of belief that lies near it.
@@ -152,8 +135,9 @@ impl PulseFilter {
                 .max_by(|a, b| a.1.total_cmp(&b.1))
                 .map_or(0, |(index, _)| index)
         };
-        let row = top(&mut self.aligned.iter().map(|ring| sum(ring)));
-        let (share, row, bin) = self.near(row, top(&mut self.aligned[row].iter().copied()) as i32);
+        let row = top(&mut self.shares.iter().copied());
+        let (share, row, bin) =
+            self.near(row, top(&mut self.rows[row].belief.iter().copied()) as i32);
         let period = 60.0 / pulses_a_minute(row) / self.fold as f64;
         (
             Pulse {
@@ -179,14 +163,14 @@ impl PulseFilter {
     fn near(&self, row: usize, bin: i32) -> (f32, f64, f64) {
         let (mut share, mut rows, mut bins) = (1e-12, 0.0, 0.0);
         for (index, ring) in self
-            .aligned
+            .rows
             .iter()
             .enumerate()
             .take(row + NEAR_ROWS + 1)
             .skip(row.saturating_sub(NEAR_ROWS))
         {
             for bin in bin - NEAR_BINS..=bin + NEAR_BINS {
-                let belief = ring[bin.rem_euclid(BINS as i32) as usize];
+                let belief = ring.belief[bin.rem_euclid(BINS as i32) as usize];
                 (share, rows, bins) = (
                     share + belief,
                     rows + belief * index as f32,
@@ -198,44 +182,97 @@ impl PulseFilter {
     }
 }
 
+#[inline(always)]
+fn raised<const N: usize>(odds: &[f32; N], floor: f32, power: f32) -> [f32; N] {
+    let mut raised = *odds;
+    for odds in &mut raised {
+        *odds = exp(ln(*odds + floor) * power);
+    }
+    raised
+}
+
+#[inline(always)]
+fn turned(twice: &[Ring; 2], by: usize) -> Ring {
+    *twice.as_flattened()[by..]
+        .first_chunk()
+        .unwrap_or(&twice[0])
+}
+
+/// The likelihood of each bin of a ring that is turned `fine` parts of a bin past a step, twice over.
+#[inline(always)]
+fn likelihoods(heard: &Hearing, fold: usize) -> [[Ring; 2]; FINE] {
+    const WIDE: usize = BINS / PHASES;
+    let of_pulse = raised(&heard.phase, PHASE_FLOOR, PHASE_WEIGHT * heard.pulse);
+    let mut of_step = of_pulse;
+    if fold > 1 {
+        let parts =
+            |class: usize| (0..fold).map(move |part| of_pulse[(class + part * PHASES) / fold]);
+        of_step = floats(|class| parts(class).fold(0.0, f32::max));
+    }
+    let (here, next): (Ring, Ring) = (
+        floats(|bin| of_step[bin / WIDE]),
+        floats(|bin| of_step[(bin / WIDE + 1) % PHASES]),
+    );
+    let beat = exp(
+        ln((heard.beat() + 0.01) / (1.02 - heard.beat()) * BEAT_RARITY) * BEAT_WEIGHT * heard.pulse,
+    );
+    let narrowness = (BEAT_WIDTH * (BINS * fold) as f32).recip();
+    let mut tables = [[[0.0; BINS]; 2]; FINE];
+    for (fine, table) in tables.iter_mut().enumerate() {
+        for bin in 0..BINS {
+            let at = bin as f32 + fine as f32 / FINE as f32;
+            let part = (at - (bin - bin % WIDE) as f32) / WIDE as f32;
+            let on_beat = 1.0 - at.min(BINS as f32 - at) * narrowness;
+            table[0][bin] = (here[bin] + (next[bin] - here[bin]) * part)
+                * (1.0 + (beat - 1.0) * on_beat.max(0.0));
+        }
+        table[1] = table[0];
+    }
+    tables
+}
+
 vectorised! {
-    fn weigh(rows: &mut [Row], tables: &[[f32; 2 * BINS]; FINE], tempo: &[f32], fold: f32) {
+    fn weigh(rows: &mut [Row], heard: &Hearing, fold: usize) {
+        let tables = likelihoods(heard, fold);
+        let tempo = raised(&heard.tempo, TEMPO_FLOOR, TEMPO_WEIGHT * heard.pulse);
         for row in rows {
-            row.angle = (row.angle + row.speed * fold).fract();
-            let point = (row.angle * (BINS * FINE) as f32 + 0.5) as usize % (BINS * FINE);
-            let class = (row.tempo_class as usize).min(tempo.len() - 2);
-            let odds = tempo[class] + (tempo[class + 1] - tempo[class]) * (row.tempo_class - class as f32);
-            let odds = if row.allowed { odds } else { 0.1 * odds };
-            for (belief, likelihood) in row.belief.iter_mut().zip(&tables[point % FINE][point / FINE..][..BINS]) {
-                *belief *= likelihood * odds;
-            }
+            row.angle += row.speed * fold as f32;
+            row.angle -= row.angle.floor();
+            let point = (row.angle * (BINS * FINE) as f32 + 0.5) as u32 as usize % (BINS * FINE);
+            let (class, part) = (row.tempo_class.0.min(TEMPI - 2), row.tempo_class.1);
+            let odds = (tempo[class] + (tempo[class + 1] - tempo[class]) * part) * row.prior;
+            let likelihood = turned(&tables[point % FINE], point / FINE);
+            row.belief = floats(|bin| row.belief[bin] * likelihood[bin] * odds);
         }
     }
 }
 
 vectorised! {
-    fn drift(rows: &mut [Row], aligned: &mut [Ring], drifted: &mut [Ring]) {
-        let turned = |ring: &Ring, by: usize| -> Ring {
-            let twice = [*ring, *ring];
-            let part = &twice.as_flattened()[by..][..BINS];
-            from_fn(|bin| part[bin])
-        };
-        let scale = rows.iter().map(|row| sum(&row.belief)).sum::<f32>().recip();
+    fn drift(rows: &mut [Row], unrolled: &mut [[Ring; 2]], shares: &mut [f32; ROWS]) {
+        for ((row, unrolled), share) in rows.iter().zip(&mut *unrolled).zip(&mut *shares) {
+            (*unrolled, *share) = ([row.belief; 2], sum(&row.belief));
+        }
+        let scale = sum(shares).recip();
         // A sweep up and a sweep down spread each row over its neighbours with an exponential fall.
-        let mut carried = [0.0; BINS];
-        for ((row, aligned), drifted) in rows.iter().zip(&mut *aligned).zip(&mut *drifted) {
-            *aligned = turned(&row.belief, BINS - row.turn()).map(|belief| belief * scale);
-            *drifted = carried;
-            carried = from_fn(|bin| carried[bin] * DRIFT_FALL + aligned[bin]);
+        let leaving = DRIFTING * (1.0 - DRIFT_FALL) / 2.0;
+        let mut carried: Ring = [0.0; BINS];
+        for (row, unrolled) in rows.iter_mut().zip(&mut *unrolled) {
+            let turn = (row.angle * BINS as f32).round();
+            row.angle -= turn / BINS as f32;
+            let mut ring = turned(unrolled, BINS - (turn as u32 as usize).min(BINS));
+            let mut belief = carried;
+            for bin in 0..BINS {
+                ring[bin] *= scale;
+                belief[bin] += ring[bin] * (1.0 - DRIFTING) + ANEW / (ROWS * BINS) as f32;
+                carried[bin] = carried[bin] * DRIFT_FALL + ring[bin] * leaving;
+            }
+            (row.belief, unrolled[0]) = (belief, ring);
         }
         carried = [0.0; BINS];
-        for ((row, aligned), drifted) in rows.iter_mut().zip(&*aligned).zip(&*drifted).rev() {
-            let arriving = turned(&from_fn(|bin| drifted[bin] + carried[bin]), row.turn());
-            carried = from_fn(|bin| carried[bin] * DRIFT_FALL + aligned[bin]);
-            for (belief, arriving) in row.belief.iter_mut().zip(arriving) {
-                *belief = *belief * scale * (1.0 - DRIFTING)
-                    + arriving * (DRIFTING * (1.0 - DRIFT_FALL) / 2.0)
-                    + ANEW / (ROWS * BINS) as f32;
+        for (row, [ring, _]) in rows.iter_mut().zip(&*unrolled).rev() {
+            for bin in 0..BINS {
+                row.belief[bin] += carried[bin];
+                carried[bin] = carried[bin] * DRIFT_FALL + ring[bin] * leaving;
             }
         }
     }

@@ -1,9 +1,16 @@
-//! The last second or so of frames, in which beats are timed.
+//! The last five seconds of frames, in which beats are timed. The older ones have the network's hindsight.
 
 use super::FRAME;
-use crate::listen::{Hearing, Onset};
+use super::pulse::Pulse;
+use crate::listen::{HINDSIGHT, Hearing, Onset};
 
-const KEPT: usize = 64;
+const KEPT: usize = 256;
+/// Frames over which the loudness of the moment is taken.
+pub(super) const LATELY: i64 = 64;
+/// How far from where it is expected a beat is looked for: a share of the period, and at most so many seconds.
+/// Further catches larger changes of tempo, but is later and nearer the offbeat.
+const REACH: f64 = 0.28;
+const LONGEST_REACH: f64 = 0.16;
 /// A beat less probable than this is not worth timing.
 const FAINTEST_BEAT: f32 = 0.12;
 /// Seconds from the network's beat within which an attack is taken to be that beat.
@@ -46,6 +53,10 @@ pub(super) fn time_beat(top: i64, frame: impl Fn(i64) -> Frame) -> Timing {
     }
 }
 
+fn reach(pulse: Pulse) -> f64 {
+    (REACH * pulse.period).min(LONGEST_REACH)
+}
+
 pub(super) struct Recent {
     frames: [Frame; KEPT],
     newest: i64,
@@ -67,6 +78,8 @@ impl Recent {
             onset: heard.onset,
             peak: heard.peak,
         };
+        let earlier = &mut self.frames[(self.newest as usize + KEPT - HINDSIGHT) % KEPT];
+        (earlier.beat, earlier.downbeat) = (heard.past[1] + heard.past[2], heard.past[2]);
     }
 
     /// The second that the newest frame speaks of.
@@ -96,8 +109,14 @@ impl Recent {
         indices.map(|index| (index, self.ago(self.newest - index)))
     }
 
-    /// The likeliest beat within `reach` seconds of where one is expected.
-    pub(super) fn beat_near(&self, expected: f64, reach: f64) -> Option<Timing> {
+    /// Seconds since all was heard that could be a pulse's next step. It is negative until then.
+    pub(super) fn since(&self, pulse: Pulse) -> f64 {
+        self.now() - pulse.next - reach(pulse)
+    }
+
+    /// The likeliest beat near a pulse's next step.
+    pub(super) fn beat_near(&self, pulse: Pulse) -> Option<Timing> {
+        let (expected, reach) = (pulse.next, reach(pulse));
         let appeal = |&(index, frame): &(i64, Frame)| {
             f64::from(frame.beat) * (-((index as f64 * FRAME - expected) / reach).powi(2)).exp()
         };
@@ -105,9 +124,10 @@ impl Recent {
             .around(expected, reach)
             .max_by(|a, b| appeal(a).total_cmp(&appeal(b)))?;
         // The network counts on for a while after the band stops, so a beat must also be audible.
+        let quietest = 0.02 * self.peak(0..LATELY);
         let audible = self
             .around(expected, reach)
-            .any(|(_, frame)| frame.peak > 0.02 * self.peak(0..KEPT as i64));
+            .any(|(_, frame)| frame.peak > quietest);
         (frame.beat > FAINTEST_BEAT && audible)
             .then(|| time_beat(top, |index| self.ago(self.newest - index)))
     }

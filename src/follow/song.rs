@@ -2,27 +2,21 @@
 
 use super::bars::{Bars, Clue};
 use super::counting::fold;
-use super::grid::Grid;
 use super::pulse::Pulse;
 use super::recent::Recent;
+use super::steps::Steps;
 use super::{FRAME, Settings};
 use crate::listen::{Hearing, PLACES};
 use crate::time::Signature;
 
-/// How far from where it is expected a step is looked for: a share of the period, and at most so many seconds.
-/// Further catches larger changes of tempo, but is later and nearer the offbeat.
-const REACH: f64 = 0.28;
-const LONGEST_REACH: f64 = 0.16;
 /// The share of a step after which its place in the bar is weighed, in time for the next step.
 const WEIGH_AT: f64 = 0.75;
-/// How well the pulse filter knows the period, as a share of it.
-pub(super) const FILTER_DOUBT: f64 = 0.025;
 /// The belief in a count that is carried over to another pulse.
 const CARRIED_BELIEF: f32 = 0.3;
 
 #[derive(Clone, Debug)]
 pub(super) struct Song {
-    grid: Grid,
+    grid: Steps,
     /// It counts the step before the grid's next.
     bars: Bars,
     /// The places heard during the step in progress, summed, and over how many frames; none once weighed.
@@ -31,14 +25,14 @@ pub(super) struct Song {
 
 impl Song {
     /// `step` is the quarter notes in a step.
-    pub(super) fn new(pulse: Pulse, doubt: f64, step: f64, settings: &Settings) -> Self {
+    pub(super) fn new(grid: Steps, step: f64, settings: &Settings) -> Self {
         let (signature, fold) = (
             settings.signature.unwrap_or(Signature::FOUR_FOUR),
             fold(settings.signature),
         );
         let bars = Bars::new(signature, settings.signature.is_none(), step, fold > 1);
         Self {
-            grid: Grid::new(pulse, doubt),
+            grid,
             bars,
             places: Some(Default::default()),
         }
@@ -86,7 +80,7 @@ impl Song {
     }
 
     /// Moves to another pulse, in steps of `step` quarter notes, and keeps the count as nearly as `grain` allows.
-    pub(super) fn move_to(&mut self, grid: Grid, step: f64, grain: f64, settings: &Settings) {
+    pub(super) fn move_to(&mut self, grid: Steps, step: f64, grain: f64, settings: &Settings) {
         let next = grid.pulse().next;
         let quarters = self.quarters_at(next);
         self.recount(step, settings);
@@ -124,11 +118,7 @@ impl Song {
         agreed: bool,
         running: bool,
     ) {
-        let Pulse { period, next } = self.pulse();
-        let reach = (REACH * period).min(LONGEST_REACH);
-        if recent.now() >= next + reach {
-            self.grid
-                .step(heard.and_then(|_| recent.beat_near(next, reach)));
+        if self.grid.follow(recent, heard.is_some()) {
             self.bars.advance();
             self.places = Some(Default::default());
         }

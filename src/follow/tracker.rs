@@ -5,10 +5,10 @@ mod gestures;
 use super::clock::Aim;
 use super::count_in::CountIn;
 use super::counting::{fold, note_value};
-use super::grid::Grid;
 use super::pulse::{Pulse, PulseFilter};
-use super::recent::Recent;
-use super::song::{FILTER_DOUBT, Song};
+use super::recent::{LATELY, Recent};
+use super::song::Song;
+use super::steps::{FILTER_DOUBT, Steps};
 use super::taps::Taps;
 use super::{FRAME, Settings, wrapped};
 use crate::listen::{Hearing, PHASES};
@@ -146,7 +146,7 @@ impl Tracker {
         };
         let Pulse { period, next } = song.pulse();
         if was != steps as f64 {
-            let grid = Grid::new(
+            let grid = Steps::new(
                 Pulse {
                     period: period * was / steps as f64,
                     next,
@@ -175,7 +175,7 @@ impl Tracker {
     }
 
     pub(super) fn has_signal(&self) -> bool {
-        self.recent.peak(0..64) > SILENCE
+        self.recent.peak(0..LATELY) > SILENCE
     }
 
     pub(super) fn is_coasting(&self) -> bool {
@@ -282,8 +282,8 @@ impl Tracker {
         .0 / steps
     }
 
-    fn begin(&mut self, pulse: Pulse, doubt: f64, step: f64) -> &mut Followed {
-        let song = Song::new(pulse, doubt, step, &self.settings);
+    fn begin(&mut self, grid: Steps, step: f64) -> &mut Followed {
+        let song = Song::new(grid, step, &self.settings);
         (self.songs, self.running) = (self.songs + 1, false);
         self.followed.insert(Followed {
             song,
@@ -301,7 +301,7 @@ impl Tracker {
         let (best, natural, now) = (self.best, self.natural_step(self.best), self.recent.now());
         let Some(followed) = &mut self.followed else {
             if self.music && belief > FIRST_BELIEF && self.confidence > FIRST_CONFIDENCE {
-                self.begin(best, FILTER_DOUBT, natural);
+                self.begin(Steps::traced(best, &self.recent), natural);
             }
             return;
         };
@@ -362,10 +362,10 @@ impl Tracker {
         if followed.doubt < patience {
             return;
         }
-        let grid = Grid::new(rival, FILTER_DOUBT);
+        let grid = Steps::traced(rival, &self.recent);
         followed.doubt = 0.0;
         if followed.absence > BREAK && octaves.abs() > 0.08 {
-            self.begin(rival, FILTER_DOUBT, natural);
+            self.begin(grid, natural);
         } else if absorb {
             followed.song.move_to(
                 grid,

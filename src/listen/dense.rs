@@ -6,7 +6,7 @@ use std::array::from_fn;
 
 use multiversion::target::target_cfg_f;
 
-use super::vector::vectorised;
+use super::vector::{floats, vectorised};
 
 /// Outputs that are summed together in registers. `training/listener/export.py` pads each layer to a multiple.
 const BLOCK: usize = 64;
@@ -70,7 +70,8 @@ impl<const INPUTS: usize, const OUTPUTS: usize> Dense<INPUTS, OUTPUTS> {
     /// With negative outputs cut to zero.
     #[inline(always)]
     pub(super) fn rectified(&self, input: &[f32]) -> [f32; OUTPUTS] {
-        self.apply(input).map(|value| value.max(0.0))
+        let output = self.apply(input);
+        floats(|index| output[index].max(0.0))
     }
 }
 
@@ -80,8 +81,8 @@ vectorised! {
         let add = |sum: f32, bits: u32, x: f32| {
             if FUSED { f32::from_bits(bits).mul_add(x, sum) } else { f32::from_bits(bits) * x + sum }
         };
-        let mut low = rows[0].0.map(|pair| f32::from_bits(pair << 16));
-        let mut high = rows[0].0.map(|pair| f32::from_bits(pair & 0xffff_0000));
+        let mut low = floats(|n| f32::from_bits(rows[0].0[n] << 16));
+        let mut high = floats(|n| f32::from_bits(rows[0].0[n] & 0xffff_0000));
         for (Row(pairs), &x) in rows[1..].iter().zip(input) {
             for n in 0..HALF {
                 low[n] = add(low[n], pairs[n] << 16, x);

@@ -5,7 +5,7 @@ use std::array::from_fn;
 
 use super::dense::{Dense, Weights};
 use super::network::WIDTH;
-use super::vector::{dot, normalised, softmax, sum};
+use super::vector::{dot, floats, normalised, softmax, sum, vectorised};
 
 const LAGS: usize = 192;
 const SHORTEST_LAG: usize = 8;
@@ -32,7 +32,7 @@ pub(super) struct Echoes {
     /// Each key channel's past. It is written twice, so that any stretch of it is one slice.
     keys: Vec<[f32; 2 * KEPT]>,
     /// Each frame's values, written twice as well.
-    values: Vec<[[f32; VALUE]; ECHOES]>,
+    values: Vec<[f32; ECHOES * VALUE]>,
     likeness: [f32; LAGS],
 }
 
@@ -40,14 +40,14 @@ impl Echoes {
     pub(super) fn new() -> Self {
         Self {
             keys: vec![[0.0; _]; KEY],
-            values: vec![[[0.0; _]; _]; 2 * KEPT],
+            values: vec![[0.0; _]; 2 * KEPT],
             likeness: [0.0; _],
         }
     }
 
     pub(super) fn reset(&mut self) {
         self.keys.as_flattened_mut().fill(0.0);
-        self.values.fill([[0.0; _]; _]);
+        self.values.fill([0.0; _]);
         self.likeness.fill(0.0);
     }
 }
@@ -72,41 +72,48 @@ impl Echo {
     ) -> [f32; WIDTH] {
         let now = (frame % KEPT as u64) as usize;
         let projected = self.project.apply(input);
-        let key: [f32; KEY] = normalised(&from_fn(|channel| projected[channel]));
-        let values = from_fn(|echo| from_fn(|channel| projected[KEY + echo * VALUE + channel]));
+        let key: [f32; KEY] = normalised(&floats(|channel| projected[channel]));
+        let values = floats(|channel| projected[KEY + channel]);
         (past.values[now], past.values[now + KEPT]) = (values, values);
 
-        let mut likeness = past
-            .likeness
-            .map(|likeness| likeness * (1.0 - 1.0 / MEMORY_FRAMES));
-        for (earlier, key) in past.keys.iter_mut().zip(key) {
-            for (likeness, earlier) in likeness.iter_mut().zip(&earlier[now + 1..][..LAGS]) {
-                *likeness += key / MEMORY_FRAMES * earlier;
+        let mut likeness: [f32; LAGS] =
+            floats(|lag| past.likeness[lag] * (1.0 - 1.0 / MEMORY_FRAMES));
+        for (keys, &key) in past.keys.iter_mut().zip(&key) {
+            let earlier = &keys[now + 1..][..LAGS];
+            for lag in 0..LAGS {
+                likeness[lag] += key / MEMORY_FRAMES * earlier[lag];
             }
-            (earlier[now], earlier[now + KEPT]) = (key, key);
+            (keys[now], keys[now + KEPT]) = (key, key);
         }
         past.likeness = likeness;
         let mean = sum(&likeness) / LAGS as f32;
-        let centred = likeness.map(|likeness| likeness - mean);
+        let centred: [f32; LAGS] = floats(|lag| likeness[lag] - mean);
         let scale = (dot(&centred, &centred) / LAGS as f32 + 0.01)
             .sqrt()
             .recip();
-        let repeats = centred.map(|repeat| repeat * scale);
+        let repeats: [f32; LAGS] = floats(|lag| centred[lag] * scale);
 
+        let mut weights = [[0.0; LAGS]; ECHOES];
+        for (echo, weights) in weights.iter_mut().enumerate() {
+            *weights = floats(|lag| repeats[lag] * self.sharpness[echo] + self.priors[echo][lag]);
+            softmax(weights);
+        }
         let mut heard = [0.0; WIDTH + ECHOES * VALUE];
         heard[..WIDTH].copy_from_slice(&self.profile.rectified(&repeats));
-        for echo in 0..ECHOES {
-            let mut weights: [f32; LAGS] =
-                from_fn(|lag| repeats[lag] * self.sharpness[echo] + self.priors[echo][lag]);
-            softmax(&mut weights);
-            let mut fetched = [0.0; VALUE];
-            for (weight, values) in weights.iter().zip(&past.values[now + 1 + FORESIGHT..]) {
-                for (fetched, value) in fetched.iter_mut().zip(&values[echo]) {
-                    *fetched += weight * value;
-                }
-            }
-            heard[WIDTH + echo * VALUE..][..VALUE].copy_from_slice(&fetched);
-        }
+        heard[WIDTH..].copy_from_slice(&fetch(&weights, &past.values[now + 1 + FORESIGHT..]));
         self.merge.apply(&heard)
+    }
+}
+
+vectorised! {
+    /// Each echo's mean of its own values, weighted by lag.
+    fn fetch(weights: &[[f32; LAGS]; ECHOES], values: &[[f32; ECHOES * VALUE]]) -> [f32; ECHOES * VALUE] {
+        let mut fetched = [0.0; ECHOES * VALUE];
+        for (lag, values) in values[..LAGS].iter().enumerate() {
+            for channel in 0..ECHOES * VALUE {
+                fetched[channel] += weights[channel / VALUE][lag] * values[channel];
+            }
+        }
+        fetched
     }
 }

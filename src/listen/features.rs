@@ -1,9 +1,7 @@
 //! Magnitudes to the network's input: the twin of `training/listener/features.py`.
 
-use std::array::from_fn;
-
 use super::spectrum::{BANDS, PITCHES};
-use super::vector::{average, dot, squared_distance};
+use super::vector::{average, dot, floats, ln, squared_distance, vectorised};
 
 pub(super) const FEATURES: usize = 176;
 /// Frames over which the level is averaged. Dividing by it makes a quiet band sound like a loud one.
@@ -39,17 +37,18 @@ impl Default for Features {
 impl Features {
     /// The bands, their rise, the rise of notes, and the harmony of the bass and of the rest.
     pub(super) fn describe(&mut self, magnitudes: &[f32; BANDS + PITCHES]) -> &[f32; FEATURES] {
-        let bands: [f32; BANDS] = compressed(&magnitudes[..BANDS], &mut self.levels[0], 10.0);
-        let pitches: [f32; PITCHES] = compressed(&magnitudes[BANDS..], &mut self.levels[1], 3.0);
+        let (mut bands, mut pitches) = ([0.0; BANDS], [0.0; PITCHES]);
+        compress(&magnitudes[..BANDS], &mut self.levels[0], 10.0, &mut bands);
+        compress(&magnitudes[BANDS..], &mut self.levels[1], 3.0, &mut pitches);
         let rises: [f32; BANDS] =
-            from_fn(|band| 2.0 * (bands[band] - self.last_bands[band]).max(0.0));
+            floats(|band| 2.0 * (bands[band] - self.last_bands[band]).max(0.0));
         let note_rise = |note: usize| (pitches[note] - self.last_pitches[1][note]).max(0.0);
-        let notes: [f32; 12] = from_fn(|group| (5 * group..5 * group + 5).map(note_rise).sum());
+        let notes: [f32; 12] = floats(|group| (5 * group..5 * group + 5).map(note_rise).sum());
         let bass = self.harmonies[0].follow(&pitches[..BASS]);
         let treble = self.harmonies[1].follow(&pitches[BASS..]);
         let mut filled = 0;
         for part in [
-            &bands.map(|band| 0.5 * band - 0.75)[..],
+            &floats::<BANDS>(|band| 0.5 * bands[band] - 0.75)[..],
             &rises,
             &notes,
             &bass,
@@ -63,11 +62,15 @@ impl Features {
     }
 }
 
-/// On a log scale, relative to the running level.
-fn compressed<const N: usize>(magnitudes: &[f32], level: &mut f32, gain: f32) -> [f32; N] {
-    average(level, dot(magnitudes, magnitudes) / N as f32, LEVEL_FRAMES);
-    let scale = gain / (*level + LEVEL_FLOOR).sqrt();
-    from_fn(|index| (1.0 + magnitudes[index] * scale).ln())
+vectorised! {
+    /// Onto a log scale, relative to the running level.
+    fn compress(magnitudes: &[f32], level: &mut f32, gain: f32, compressed: &mut [f32]) {
+        average(level, dot(magnitudes, magnitudes) / magnitudes.len() as f32, LEVEL_FRAMES);
+        let scale = gain / (*level + LEVEL_FLOOR).sqrt();
+        for (compressed, magnitude) in compressed.iter_mut().zip(magnitudes) {
+            *compressed = ln(1.0 + magnitude * scale);
+        }
+    }
 }
 
 /// Running averages of the twelve pitch classes. They drift apart when the chord changes, as it mostly does on a bar line.
@@ -79,7 +82,7 @@ impl Harmony {
     fn follow(&mut self, pitches: &[f32]) -> [f32; 18] {
         let octaves = pitches.as_chunks::<12>().0;
         let floor = pitches.iter().sum::<f32>() / 12.0;
-        let chroma: [f32; 12] = from_fn(|class| {
+        let chroma: [f32; 12] = floats(|class| {
             (octaves.iter().map(|octave| octave[class]).sum::<f32>() - floor) / octaves.len() as f32
         });
         for (means, frames) in self.0.iter_mut().zip(HARMONY_FRAMES) {
@@ -94,7 +97,7 @@ impl Harmony {
         });
         let changes = HARMONY_PAIRS
             .map(|(short, long)| 2.0 * squared_distance(&units[short], &units[long]).sqrt());
-        from_fn(|index| {
+        floats(|index| {
             if index < 12 {
                 chroma[index]
             } else {

@@ -1,10 +1,10 @@
 //! What the listener makes of one frame.
 
 use super::onset::Onset;
-use super::vector::softmax;
+use super::vector::{softmax, vectorised};
 
 pub(crate) const PHASES: usize = 24;
-pub(super) const TEMPI: usize = 48;
+pub(crate) const TEMPI: usize = 48;
 /// Places in the bar: four of 4/4, three of 3/4, then the first and any later beat of another meter.
 pub(crate) const PLACES: usize = 9;
 /// Frames that pass before the network gives its second opinion.
@@ -50,24 +50,30 @@ impl Default for Hearing {
 }
 
 impl Hearing {
-    pub(super) fn read(&mut self, logits: [f32; LOGITS]) {
-        let mut start = 0;
-        for head in [
+    pub(super) fn read(&mut self, logits: &[f32; LOGITS]) {
+        let heads = [
             &mut self.now[..],
             &mut self.phase,
             &mut self.tempo,
             &mut self.place,
             &mut self.past,
-        ] {
-            head.copy_from_slice(&logits[start..][..head.len()]);
-            softmax(head);
-            start += head.len();
-        }
-        self.pulse = 1.0 / (1.0 + (-logits[start].max(-24.0)).exp());
+        ];
+        softmax_each(logits, heads);
+        self.pulse = 1.0 / (1.0 + (-logits[LOGITS - 1].clamp(-24.0, 24.0)).exp());
     }
 
     /// The probability of a beat of either kind.
     pub(crate) fn beat(&self) -> f32 {
         self.now[1] + self.now[2]
+    }
+}
+
+vectorised! {
+    fn softmax_each(mut logits: &[f32], heads: [&mut [f32]; 5]) {
+        for head in heads {
+            head.copy_from_slice(&logits[..head.len()]);
+            softmax(head);
+            logits = &logits[head.len()..];
+        }
     }
 }

@@ -17,9 +17,9 @@ mod tests;
 mod vector;
 
 pub(crate) use evidence::Evidence;
-pub(crate) use hearing::{HINDSIGHT, Hearing, PHASES, PLACES, tempo_class};
+pub(crate) use hearing::{HINDSIGHT, Hearing, PHASES, PLACES, TEMPI, tempo_class};
 pub(crate) use onset::Onset;
-pub(crate) use vector::{sum, vectorised};
+pub(crate) use vector::{exp, floats, ln, sum, vectorised};
 
 use crate::time::SampleRate;
 use features::Features;
@@ -69,7 +69,7 @@ impl Listener {
         self.hearing.peak = self.intake.peak();
         self.hearing.onset = self.onsets.find(window);
         let features = self.features.describe(self.spectrum.measure(window));
-        self.hearing.read(self.network.run(features));
+        self.hearing.read(&self.network.run(features));
         (taken, Some(&self.hearing))
     }
 

@@ -1,13 +1,12 @@
 //! The causal network, a frame at a time: the twin of `training/listener/network.py`.
 
-use std::array::from_fn;
 use std::sync::LazyLock;
 
 use super::dense::{Dense, Weights};
 use super::echo::{Echo, Echoes};
 use super::features::FEATURES;
 use super::hearing::LOGITS;
-use super::vector::{normalised, vectorised};
+use super::vector::{floats, normalised, vectorised};
 
 pub(super) const WIDTH: usize = 64;
 const TAPS: usize = 4;
@@ -114,12 +113,15 @@ vectorised! {
                 Stage::Convolution { dilation, taps, past } => {
                     let mask = past.len() - 1;
                     past[frame as usize & mask] = input;
-                    let rows: [_; TAPS] = from_fn(|tap| past[(frame as usize).wrapping_sub(tap * *dilation) & mask]);
+                    let mut rows = [input; TAPS];
+                    for (tap, row) in rows.iter_mut().enumerate().skip(1) {
+                        *row = past[(frame as usize).wrapping_sub(tap * *dilation) & mask];
+                    }
                     taps.rectified(rows.as_flattened())
                 }
                 Stage::Echo(echo, past) => echo.apply(&input, past, frame),
             };
-            x.iter_mut().zip(change).for_each(|(x, change)| *x += change);
+            x = floats(|channel| x[channel] + change[channel]);
         }
         model.heads.1.apply(&model.heads.0.rectified(&normalised(&x)))
     }

@@ -8,6 +8,8 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
+use super::vector::{floats, vectorised};
+
 pub(super) const BANDS: usize = 64;
 pub(super) const PITCHES: usize = 60;
 /// Bins up to the top of the highest band, 10.8 kHz.
@@ -17,6 +19,8 @@ const LOWEST_NOTE: f64 = 28.0;
 /// One window, and the 160 ms that tell semitones apart, in samples at 3.2 kHz.
 const LOW_WINDOW: usize = 128;
 const LONG_WINDOW: usize = 512;
+/// Bins that are weighed at a time. Most bands are no wider.
+const RUN: usize = 4;
 
 /// A windowed FFT, summed into triangular bands.
 struct Analyser {
@@ -25,8 +29,13 @@ struct Analyser {
     input: Vec<f32>,
     bins: Vec<Complex32>,
     scratch: Vec<Complex32>,
-    /// Each band's first bin and its weights from there.
-    triangles: Vec<(usize, Vec<f32>)>,
+    triangles: Vec<Triangle>,
+}
+
+/// A band's first bin, and its weights from there.
+struct Triangle {
+    first: usize,
+    weights: Vec<[f32; RUN]>,
 }
 
 impl Analyser {
@@ -49,13 +58,13 @@ impl Analyser {
             let weight = |bin: usize| {
                 1.0 - ((middle - bin as f64) / below).max((bin as f64 - middle) / above)
             };
-            (
-                first,
-                (first..BINS)
-                    .map(|bin| weight(bin) as f32)
-                    .take_while(|&weight| weight > -1e-6)
-                    .collect(),
-            )
+            let runs = (first..BINS)
+                .step_by(RUN)
+                .take_while(|&bin| weight(bin) > -1e-6);
+            let weights = runs
+                .map(|bin| floats(|lane| weight(bin + lane).max(0.0) as f32))
+                .collect();
+            Triangle { first, weights }
         };
         Self {
             taper: (0..length).map(hann).collect(),
@@ -68,23 +77,40 @@ impl Analyser {
     }
 
     fn measure(&mut self, samples: &[f32], magnitudes: &mut [f32]) {
-        for ((input, sample), taper) in self.input.iter_mut().zip(samples).zip(&self.taper) {
-            *input = sample * taper;
-        }
+        multiply(samples, &self.taper, &mut self.input);
         // It fails only on buffers of the wrong length, and it made these itself.
         let _ = self
             .fft
             .process_with_scratch(&mut self.input, &mut self.bins, &mut self.scratch);
         // Under a Hann window, DC lies in these two bins alone.
         self.bins[..2].fill(Complex32::ZERO);
-        for (magnitude, (first, weights)) in magnitudes.iter_mut().zip(&self.triangles) {
-            let bins = self.bins.iter().skip(*first);
-            *magnitude = bins
-                .zip(weights)
-                .map(|(bin, weight)| bin.norm_sqr() * weight)
-                .sum::<f32>()
-                .max(0.0)
-                .sqrt();
+        sum_bands(&self.bins, &self.triangles, magnitudes);
+    }
+}
+
+vectorised! {
+    fn multiply(samples: &[f32], taper: &[f32], products: &mut [f32]) {
+        for ((product, sample), taper) in products.iter_mut().zip(samples).zip(taper) {
+            *product = sample * taper;
+        }
+    }
+}
+
+vectorised! {
+    fn sum_bands(bins: &[Complex32], triangles: &[Triangle], magnitudes: &mut [f32]) {
+        let mut powers = [0.0; BINS + RUN];
+        for (power, bin) in powers[..BINS].iter_mut().zip(bins) {
+            *power = bin.norm_sqr();
+        }
+        for (magnitude, Triangle { first, weights }) in magnitudes.iter_mut().zip(triangles) {
+            let mut sums = [0.0; RUN];
+            for (powers, weights) in powers[*first..].as_chunks::<RUN>().0.iter().zip(weights) {
+                sums = floats(|lane| sums[lane] + powers[lane] * weights[lane]);
+            }
+            *magnitude = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+        }
+        for magnitude in magnitudes {
+            *magnitude = magnitude.sqrt();
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Loops that the compiler turns into vector instructions.
 
+use std::f32::consts::{FRAC_1_SQRT_2, LN_2};
+
 /// Compiles a function once for each instruction set and picks one at run time.
 /// The loops below are inlined, so they take on the set of their caller.
 macro_rules! vectorised {
@@ -12,6 +14,33 @@ pub(crate) use vectorised;
 
 /// Floats in the widest register. Sums are kept in this many lanes, since the compiler may not reorder them.
 const LANES: usize = 16;
+
+/// `std::array::from_fn` for floats. That one is not always inlined, and then runs a value at a time.
+#[inline(always)]
+pub(crate) fn floats<const N: usize>(value: impl Fn(usize) -> f32) -> [f32; N] {
+    let mut values = [0.0; N];
+    for (index, slot) in values.iter_mut().enumerate() {
+        *slot = value(index);
+    }
+    values
+}
+
+/// The natural logarithm of a positive, normal number to within 1e-5, free of calls.
+#[inline(always)]
+pub(crate) fn ln(value: f32) -> f32 {
+    let octaves = (value.to_bits() as i32 - FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let near_one = f32::from_bits((value.to_bits() as i32 - (octaves << 23)) as u32);
+    let x = (near_one - 1.0) / (near_one + 1.0);
+    octaves as f32 * LN_2 + x * (2.0 + x * x * (2.0 / 3.0 + x * x * 0.4))
+}
+
+/// e to a power from -24 to 8, within 0.01% where it matters and free of calls.
+#[inline(always)]
+pub(crate) fn exp(power: f32) -> f32 {
+    let x = power / 32.0;
+    let root = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0))));
+    root.powi(32)
+}
 
 /// Folds pairs of values into lanes, then the lanes into one.
 #[inline(always)]
@@ -31,7 +60,9 @@ fn reduce(
         }
     }
     let rest = a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b));
-    lanes.into_iter().chain(rest).fold(0.0, join)
+    let eight: [f32; 8] = floats(|lane| join(lanes[lane], lanes[lane + 8]));
+    let [a, b, c, d] = floats(|lane| join(eight[lane], eight[lane + 4]));
+    rest.fold(join(join(a, c), join(b, d)), join)
 }
 
 #[inline(always)]
@@ -64,7 +95,7 @@ pub(super) fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
 #[inline(always)]
 pub(super) fn normalised<const N: usize>(values: &[f32; N]) -> [f32; N] {
     let scale = (dot(values, values) / N as f32 + 1e-4).sqrt().recip();
-    values.map(|value| value * scale)
+    floats(|index| values[index] * scale)
 }
 
 /// Turns logits into probabilities, none so small that a product of two could be denormal.
@@ -73,13 +104,12 @@ pub(super) fn softmax(values: &mut [f32]) {
     const FLOOR: f32 = 1000.0;
     let top = highest(values, |value| value + FLOOR) - FLOOR;
     for value in values.iter_mut() {
-        // (1 + x/32 + ...)^32: within 0.01% of exp(x) where it matters, and free of calls.
-        let x = (*value - top).max(-24.0) / 32.0;
-        let root = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0))));
-        *value = (0..5).fold(root, |power, _| power * power);
+        *value = exp((*value - top).max(-24.0));
     }
     let scale = sum(values).recip();
-    values.iter_mut().for_each(|value| *value *= scale);
+    for value in values {
+        *value *= scale;
+    }
 }
 
 /// Moves a running average towards a value, and lets it come to rest at zero instead of among the denormals.

@@ -9,7 +9,7 @@ from . import clip, export, label, recordings, render
 from .batches import Corpus
 from .fit import Trainer
 
-SHARDS, HELD_OUT_SHARDS = 40, 2
+SHARDS, HELD_OUT_SHARDS = 44, 2
 # The first fit hears synthesised music alone. Its network labels the recordings that the second adds.
 FIRST_FIT, SECOND_FIT = range(7000), range(7000, 30000)
 

@@ -14,7 +14,7 @@ def timeline(rng: Rng, piece: Piece, count: int) -> Doubles:
     pace = np.cumsum(rng.normal(0, drift, count)) * 0.7 + rng.normal(0, drift, count)
     if drift and rng.random() < 0.15:
         pace += np.arange(count) * rng.normal(0, 0.003)
-    if rng.random() < 0.1:
+    if rng.random() < (0.25 if piece.on_stage else 0.1):
         pace[4 * rng.integers(3, 9) :] += rng.uniform(-0.14, 0.14)
     return np.concatenate([[0], np.cumsum(60 / piece.bpm * np.exp(np.clip(pace, -0.3, 0.3)))[:-1]])
 
@@ -51,7 +51,7 @@ def perform(rng: Rng, piece: Piece, seconds: Doubles, until: float) -> tuple[lis
         notes = part.notes[part.notes[:, 0] < sum(piece.bars) - 0.1]
         loose = 0.008 + 2 * looseness if part.role == "lead" else looseness * (0.6 if part.role == "drums" else 1)
         _, chord = np.unique(notes[:, 0].round(1), return_inverse=True)
-        slips = rng.normal(0, loose, len(notes))[chord] + rng.normal(0, loose / 3)
+        slips = rng.normal(0, loose, len(notes))[chord] + rng.normal(0, loose * (0.8 if piece.on_stage else 1 / 3))
         start = np.maximum(when(notes[:, 0]) + slips, 0)
         held = when(notes[:, 0] + notes[:, 1]) - when(notes[:, 0])
         force = np.clip(notes[:, 3] * rng.normal(1, 0.02 + 8 * looseness, len(notes)), 5, 127)

@@ -30,6 +30,7 @@ class Piece:
     bars: list[float]
     bpm: float
     rubato: bool = False
+    on_stage: bool = False
     from_the_top: bool = False
     has_downbeats: bool = True
 

@@ -1,27 +1,29 @@
 """Shards of synthesised clips, each made from its own seed."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from . import clip, kits, studio, voices
 from .performance import perform, timeline
-from .piece import Rng, log_uniform, pick, rows
+from .piece import Piece, Rng, log_uniform, pick, rows
 from .repertoire import Repertoire
 from .spectra import FPS, RATE, Floats, pack, spectra
 
 SECONDS = 22
 CLIPS_A_SHARD = 160
+FIRST_STAGE_SHARD = 27
 SOUNDS = Path("/usr/share/sonic-pi/samples")
 
 
-def music(rng: Rng, repertoire: Repertoire) -> clip.Clip:
-    piece = repertoire.draw(rng)
+def music(rng: Rng, draw: Callable[[Rng], Piece]) -> clip.Clip:
+    piece = draw(rng)
     seconds = timeline(rng, piece, int(sum(piece.bars)) + 2) + rng.uniform(0.05, 0.6)
     frames = int(min(SECONDS, seconds[-2]) * FPS)
     parts, beats = perform(rng, piece, seconds, frames / FPS)
     if not parts or frames < 8 * FPS:
-        return music(rng, repertoire)
+        return music(rng, draw)
     return clip.Clip(pack(spectra(studio.mix(rng, parts, frames * RATE // FPS))), beats)
 
 
@@ -54,7 +56,8 @@ def render(data: Path, folder: Path, shards: range, held_out: bool = False) -> N
     for shard in missing:
         rng = np.random.default_rng([shard, held_out])
         repertoire.arranged.clear()
-        clips = [music(rng, repertoire) for _ in range(CLIPS_A_SHARD)]
+        draw = repertoire.draw if shard < FIRST_STAGE_SHARD else repertoire.draw_for_stage
+        clips = [music(rng, draw) for _ in range(CLIPS_A_SHARD)]
         for _ in range(CLIPS_A_SHARD // 16):
             audio = no_pulse(rng)
             audio = studio.reverberate(rng, audio) if rng.random() < 0.5 else audio

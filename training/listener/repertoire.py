@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import symusic
 
-from . import arranger, drummer, lieder, songwriter
+from . import arranger, drummer, idioms, lieder, songwriter
 from .midi import excerpt, read_parts, read_quarters, share_near
 from .piece import Doubles, Part, Piece, Rng, bar_starts, log_uniform, pick, swung
 
@@ -106,6 +106,10 @@ class Repertoire:
         while not (piece := source(rng)).parts:
             pass
         return piece
+
+    def draw_for_stage(self, rng: Rng) -> Piece:
+        """Mostly the idioms, by players who lean on the beat and change tempo more."""
+        return replace(idioms.draw(rng, BARS) if rng.random() < 0.65 else self.draw(rng), on_stage=True)
 
     def arrangement(self, rng: Rng) -> Piece:
         while not self.arranged:

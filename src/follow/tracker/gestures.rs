@@ -3,8 +3,8 @@
 use super::{BREAK, Tracker};
 use crate::follow::count_in::CLICKS;
 use crate::follow::counting::{felt_beat, fold};
-use crate::follow::grid::Grid;
 use crate::follow::pulse::Pulse;
+use crate::follow::steps::Steps;
 use crate::follow::{Gesture, wrapped};
 
 /// Seconds in one nudge, and in all of them together.
@@ -88,13 +88,13 @@ impl Tracker {
             Some(followed) if self.running => {
                 followed
                     .song
-                    .move_to(Grid::new(pulse, TAP_DOUBT), step, 1.0, &self.settings);
+                    .move_to(Steps::new(pulse, TAP_DOUBT), step, 1.0, &self.settings);
                 followed
             }
             _ => {
                 // Before Start, the first tap of a run is the one.
                 let count = self.taps.count();
-                let followed = self.begin(pulse, TAP_DOUBT, step);
+                let followed = self.begin(Steps::new(pulse, TAP_DOUBT), step);
                 followed
                     .song
                     .place(pulse.next, count as f64 * felt, 1.0, COUNT_IN_BELIEF);
@@ -128,7 +128,7 @@ impl Tracker {
         {
             return;
         }
-        let followed = self.begin(pulse, TAP_DOUBT, self.natural_step(pulse));
+        let followed = self.begin(Steps::new(pulse, TAP_DOUBT), self.natural_step(pulse));
         followed.song.place(pulse.next, 0.0, 1.0, COUNT_IN_BELIEF);
         (followed.sure, followed.trust) = (true, BREAK);
     }

@@ -1,0 +1,91 @@
+//! A grid that is kept up with the music, and takes back its reading of the last beats when hindsight says so.
+
+use super::FRAME;
+use super::grid::Grid;
+use super::pulse::Pulse;
+use super::recent::Recent;
+use crate::listen::HINDSIGHT;
+
+/// How well the pulse filter knows the period, as a share of it.
+pub(super) const FILTER_DOUBT: f64 = 0.025;
+/// The most steps by which a new pulse is traced back, and the beat probability that each needs.
+const TRACED_STEPS: usize = 6;
+const TRACED_HEIGHT: f32 = 0.2;
+
+#[derive(Clone, Debug)]
+pub(super) struct Steps {
+    /// Fitted to the steps that hindsight has passed.
+    settled: Grid,
+    /// The steps since then, which are timed anew at each step.
+    open: usize,
+    pulse: Pulse,
+}
+
+impl Steps {
+    /// From a pulse known to within `doubt`, as a share of its period.
+    pub(super) fn new(pulse: Pulse, doubt: f64) -> Self {
+        let settled = Grid::new(pulse, doubt);
+        Self {
+            pulse: settled.pulse(),
+            settled,
+            open: 0,
+        }
+    }
+
+    /// From the pulse filter's rough pulse, made exact by the beats that led up to it.
+    pub(super) fn traced(pulse: Pulse, recent: &Recent) -> Self {
+        let before = |next: f64| Pulse {
+            next: next - pulse.period,
+            ..pulse
+        };
+        let mut first = before(pulse.next);
+        if recent.since(first) >= 0.0 {
+            first = pulse;
+        }
+        let mut open = 0;
+        while let Some(timing) = recent.beat_near(before(first.next))
+            && timing.height > TRACED_HEIGHT
+            && open < TRACED_STEPS
+        {
+            (first.next, open) = (timing.seconds, open + 1);
+        }
+        let mut steps = Self {
+            open,
+            ..Self::new(first, FILTER_DOUBT)
+        };
+        steps.refit(recent);
+        steps
+    }
+
+    pub(super) fn pulse(&self) -> Pulse {
+        self.pulse
+    }
+
+    /// Moves on to the following step once the next one has had time to be heard. Returns whether it did.
+    pub(super) fn follow(&mut self, recent: &Recent, listening: bool) -> bool {
+        let due = recent.since(self.pulse) >= 0.0;
+        if due && listening {
+            self.open += 1;
+            self.refit(recent);
+        } else if due {
+            for _ in 0..std::mem::take(&mut self.open) {
+                self.settled.step(recent.beat_near(self.settled.pulse()));
+            }
+            self.settled.step(None);
+            self.pulse = self.settled.pulse();
+        }
+        due
+    }
+
+    fn refit(&mut self, recent: &Recent) {
+        let mut grid = self.settled.clone();
+        for _ in 0..self.open {
+            let settles = recent.since(grid.pulse()) >= HINDSIGHT as f64 * FRAME;
+            grid.step(recent.beat_near(grid.pulse()));
+            if settles {
+                (self.settled, self.open) = (grid.clone(), self.open - 1);
+            }
+        }
+        self.pulse = grid.pulse();
+    }
+}
