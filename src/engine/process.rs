@@ -1,5 +1,7 @@
 //! The engine: from a block of audio, through the leading source, to every route.
 
+use std::sync::Arc;
+
 use rtrb::Consumer;
 
 use super::feed::Recorder;
@@ -9,6 +11,7 @@ use super::{
     AudioOut, Beat, Block, Controls, Feed, Gesture, Heard, Lock, Pulse, Remote, Routes, Sink,
     Snapshot, Source,
 };
+use crate::map::TempoMap;
 #[cfg(feature = "plugin")]
 use crate::sync::Ports;
 use crate::sync::{AudioRoute, EventRoute, Gait, Grid, Head, Wires};
@@ -23,8 +26,8 @@ const LEVEL_FLOOR: f32 = 1e-4;
 
 /// Follows a source of tempo and drives every route. It holds only what the audio thread may touch.
 ///
-/// [`Engine::new`] allocates. The other public calls are real-time safe, and what comes out does
-/// not depend on how the audio is cut into blocks.
+/// [`Engine::new`] and [`Engine::set_map`] allocate. The other public calls are real-time safe, and
+/// what comes out does not depend on how the audio is cut into blocks.
 pub struct Engine {
     /// Samples processed so far.
     now: i64,
@@ -74,6 +77,11 @@ impl Engine {
     /// Makes a gesture on the first sample of the next block.
     pub fn gesture(&mut self, gesture: Gesture) {
         self.footswitch.press(gesture);
+    }
+
+    /// Gives [`Source::Map`] its map, from the next block on. Not real-time safe.
+    pub fn set_map(&mut self, map: TempoMap) {
+        self.sources.stand.put(Arc::new(map));
     }
 
     /// The state at the end of the last block.

@@ -2,6 +2,7 @@
 
 use super::click::Click;
 use super::pulses::Pulses;
+use super::routes::Route;
 use super::{AudioOut, Head, Routes, Span, Window};
 use crate::time::SampleRate;
 
@@ -30,7 +31,7 @@ impl AudioRoute {
         if std::mem::replace(&mut self.mode, routes.audio) != routes.audio {
             self.hush();
         }
-        let offset = routes.offsets_in_samples(self.rate).audio;
+        let offset = routes.offset(Route::Audio, self.rate);
         self.head.read(window, offset, |span| {
             let mut channels = [&mut *left, &mut *right]
                 .map(|channel| channel.get_mut(span.samples()).unwrap_or_default());

@@ -1,6 +1,7 @@
 //! The MIDI output that goes to the host: in order of time, and kept until the host takes it.
 
 use super::controllers::Controllers;
+use super::routes::Route;
 use super::voice::{SILENCE, Voice};
 use super::{Head, Midi, Routes, Window};
 use crate::time::SampleRate;
@@ -78,12 +79,17 @@ impl EventRoute {
         routes: &Routes,
         mut accept: impl FnMut(usize, Midi) -> bool,
     ) {
-        let offsets = routes.offsets_in_samples(rate);
+        let offset = |route| routes.offset(route, rate);
         let mut post = |sample, message| self.outbox.post(sample, message);
-        self.voice
-            .play(window, offsets.events, routes.clock, routes, &mut post);
+        self.voice.play(
+            window,
+            offset(Route::Events),
+            routes.clock,
+            routes,
+            &mut post,
+        );
         self.controller_head
-            .read(window, offsets.controllers, |span| {
+            .read(window, offset(Route::Controllers), |span| {
                 self.controllers.play(span, &mut post);
             });
         if self.outbox.overflowed() {

@@ -70,19 +70,19 @@ pub enum Osc {
 /// How much later than the band each route is. Negative is earlier.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub struct Offsets<T = Seconds> {
+pub struct Offsets {
     /// The clock and the beat notes that go to the host.
-    pub events: T,
+    pub events: Seconds,
     /// The MIDI controllers.
-    pub controllers: T,
+    pub controllers: Seconds,
     /// The click, the pulses or the phase.
-    pub audio: T,
+    pub audio: Seconds,
     /// The system MIDI port.
-    pub port: T,
+    pub port: Seconds,
     /// Ableton Link.
-    pub link: T,
+    pub link: Seconds,
     /// OSC.
-    pub osc: T,
+    pub osc: Seconds,
 }
 
 impl Offsets {
@@ -140,46 +140,43 @@ impl Default for Routes {
     }
 }
 
+/// An output with an offset of its own.
+#[derive(Clone, Copy)]
+pub(super) enum Route {
+    Events,
+    Controllers,
+    Audio,
+    Port,
+    Link,
+    Osc,
+}
+
 impl Routes {
-    /// The offset of each route that is on, in whole samples.
-    pub(super) fn offsets_in_samples(&self, rate: SampleRate) -> Offsets<Option<f64>> {
-        let samples = |on: bool, offset: Seconds| {
-            let offset = if offset.0.is_nan() {
-                Seconds::ZERO
-            } else {
-                offset
-            };
-            on.then(|| {
-                rate.frames(offset.max(-Offsets::MOST).min(Offsets::MOST))
-                    .0
-                    .round()
-            })
+    /// The route's offset in whole samples, if it is on.
+    pub(super) fn offset(&self, route: Route, rate: SampleRate) -> Option<f64> {
+        let (on, offset) = match route {
+            Route::Events => (self.clock || self.beat_notes, self.offsets.events),
+            Route::Controllers => (self.controllers, self.offsets.controllers),
+            Route::Audio => (self.audio != AudioOut::Through, self.offsets.audio),
+            Route::Port => (self.port, self.offsets.port),
+            Route::Link => (self.link, self.offsets.link),
+            Route::Osc => (self.osc != Osc::Off, self.offsets.osc),
         };
-        let offsets = &self.offsets;
-        Offsets {
-            events: samples(self.clock || self.beat_notes, offsets.events),
-            controllers: samples(self.controllers, offsets.controllers),
-            audio: samples(self.audio != AudioOut::Through, offsets.audio),
-            port: samples(self.port, offsets.port),
-            link: samples(self.link, offsets.link),
-            osc: samples(self.osc != Osc::Off, offsets.osc),
-        }
+        let offset = if offset.0.is_nan() {
+            Seconds::ZERO
+        } else {
+            offset.max(-Offsets::MOST).min(Offsets::MOST)
+        };
+        on.then(|| rate.frames(offset).0.round())
     }
 
     /// By how many samples the earliest route is ahead of the band.
     pub(crate) fn lead(&self, rate: SampleRate) -> f64 {
-        let Offsets {
-            events,
-            controllers,
-            audio,
-            port,
-            link,
-            osc,
-        } = self.offsets_in_samples(rate);
-        let offsets = [events, controllers, audio, port, link, osc];
-        offsets.into_iter().flatten().fold(
-            0.0,
-            |lead, offset| if -offset > lead { -offset } else { lead },
-        )
+        use Route::{Audio, Controllers, Events, Link, Osc, Port};
+        [Events, Controllers, Audio, Port, Link, Osc]
+            .into_iter()
+            .filter_map(|route| self.offset(route, rate))
+            .filter(|offset| *offset < 0.0)
+            .fold(0.0, |lead, offset| f64::max(lead, -offset))
     }
 }

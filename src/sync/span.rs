@@ -36,6 +36,11 @@ pub struct Pulse {
 }
 
 impl Pulse {
+    /// The beat's place in the bar, from 1.
+    pub fn beat(&self) -> u32 {
+        ((self.in_bar / self.signature.beat()) as u32).min(self.signature.numerator() - 1) + 1
+    }
+
     pub(crate) fn on(line: &Line, frame: f64) -> Self {
         // While a playhead stands, ticks go by but the music does not.
         let (bar, in_bar) = match line.gait {

@@ -6,8 +6,6 @@ mod spans;
 mod take;
 mod timeline;
 
-use std::sync::Arc;
-
 use assert_no_alloc::{AllocDisabler, assert_no_alloc};
 
 use super::*;
@@ -112,7 +110,7 @@ impl Stage {
     /// Playing `map` from time zero.
     fn map(map: TempoMap) -> Self {
         let mut stage = Self::new(Source::Map);
-        stage.feed.stand().put(Arc::new(map));
+        stage.engine.set_map(map);
         stage.transport = Transport::playing(Seconds::ZERO);
         stage
     }

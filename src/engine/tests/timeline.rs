@@ -106,13 +106,12 @@ fn a_new_map_moves_receivers_only_if_it_moves_the_playhead() {
     let mut stage = Stage::map(steady());
     stage.rest(50_000);
     stage
-        .feed
-        .stand()
-        .put(Arc::new(map_of(0.0, [0.5; 4].into_iter().chain([0.4; 8]))));
+        .engine
+        .set_map(map_of(0.0, [0.5; 4].into_iter().chain([0.4; 8])));
     assert_eq!(stage.rest(70_000).transport(), [(0, Midi::Start)]);
     assert_eq!(stage.out.beats[5].sample, 115_200);
 
-    stage.feed.stand().put(Arc::new(map_of(0.0, [0.25; 64])));
+    stage.engine.set_map(map_of(0.0, [0.25; 64]));
     let expected = [
         (120_000, Midi::Stop),
         (120_000, Midi::SongPosition(40)),

@@ -8,6 +8,7 @@ use super::link::Conductor;
 use super::osc::{News, Newscast};
 use super::pace::Pace;
 use crate::sync::outbox::Outbox;
+use crate::sync::routes::Route;
 use crate::sync::voice::Voice;
 use crate::sync::{Head, Midi, Osc, Pulse, Routes, Window};
 use crate::time::SampleRate;
@@ -91,13 +92,16 @@ impl Wires {
 
     /// Queues the messages of `window`. `lock` is the follower's state in a word.
     pub fn play(&mut self, window: &Window, rate: SampleRate, routes: &Routes, lock: &'static str) {
-        let offsets = routes.offsets_in_samples(rate);
+        let offset = |route| routes.offset(route, rate);
         let pace = &self.pace;
         if self.port.is_connected() {
-            self.voice
-                .play(window, offsets.port, true, routes, |sample, message| {
-                    self.outbox.post(sample, message)
-                });
+            self.voice.play(
+                window,
+                offset(Route::Port),
+                true,
+                routes,
+                |sample, message| self.outbox.post(sample, message),
+            );
             if self.outbox.overflowed() {
                 self.port.gate.hang_up();
             }
@@ -107,14 +111,14 @@ impl Wires {
             });
         }
         if self.link.is_connected() {
-            self.link_head.read(window, offsets.link, |span| {
+            self.link_head.read(window, offset(Route::Link), |span| {
                 self.conductor.play(span, |sample, pulse| {
                     self.link.send(pace.due(sample), pulse)
                 });
             });
         }
         if self.osc.is_connected() {
-            self.osc_head.read(window, offsets.osc, |span| {
+            self.osc_head.read(window, offset(Route::Osc), |span| {
                 self.newscast.play(span, routes.osc, lock, |sample, news| {
                     self.osc.send(pace.due(sample), news)
                 });
