@@ -3,10 +3,12 @@
 mod choices;
 mod clap;
 mod clap_events;
+mod desk;
 mod events;
 mod params;
 mod state;
 mod transport;
+mod window;
 
 use std::sync::Arc;
 
@@ -14,9 +16,11 @@ use nice_plug::prelude::*;
 
 use crate::engine::{Block, Engine};
 use crate::time::SampleRate;
+use desk::PluginDesk;
 use events::{HostOutput, SystemMessage};
 use params::BUTTON_IDS;
 use state::State;
+use window::Window;
 
 struct Barline {
     engine: Engine,
@@ -74,12 +78,17 @@ impl Plugin for Barline {
     const MIDI_OUTPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = ();
+    type Editor = Window;
     type SysExMessage = SystemMessage;
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.state.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
+        let desk = PluginDesk::new(self.state.clone(), self.engine.remote());
+        Some(Window::new(desk))
     }
 
     fn filter_state(state: &mut PluginState) {

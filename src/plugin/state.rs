@@ -1,10 +1,15 @@
-//! Everything that is saved with a project: the parameters, the take and the addresses.
+//! Everything that is saved with a project: the parameters, the take, the addresses and the
+//! editor's size.
 
 use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use egui::Vec2;
 use nice_plug::prelude::{ParamPtr, Params};
+use serde::de::DeserializeOwned;
 
 use super::params::Parameters;
+use crate::editor::{DEFAULT_SIZE, MAX_SIZE, MIN_SIZE};
 use crate::engine::Engine;
 use crate::sync::Ports;
 use crate::take::Take;
@@ -12,6 +17,7 @@ use crate::take::Take;
 /// The names of the saved fields. One whose meaning changes gets a new number, and the old one is
 /// still read.
 const ADDRESSES: &str = "addresses.1";
+const SIZE: &str = "size.1";
 /// The take carries its own version.
 const TAKE: &str = "take";
 
@@ -19,6 +25,7 @@ pub(super) struct State {
     pub params: Parameters,
     pub take: Take,
     pub ports: Ports,
+    size: Mutex<Vec2>,
 }
 
 impl State {
@@ -29,7 +36,13 @@ impl State {
             params: Parameters::default(),
             take,
             ports: engine.ports(),
+            size: Mutex::new(DEFAULT_SIZE),
         }
+    }
+
+    /// The editor's size, in points.
+    pub fn size(&self) -> MutexGuard<'_, Vec2> {
+        self.size.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -41,7 +54,9 @@ unsafe impl Params for State {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
+        let size: [f32; 2] = (*self.size()).into();
         let fields = [
+            (SIZE, serde_json::to_string(&size).ok()),
             (TAKE, Some(self.take.save())),
             (
                 ADDRESSES,
@@ -59,11 +74,15 @@ unsafe impl Params for State {
             // The take shows a refusal in the editor, and keeps its map.
             let _ = self.take.load(take);
         }
-        if let Some(addresses) = fields
-            .get(ADDRESSES)
-            .and_then(|text| serde_json::from_str(text).ok())
-        {
+        if let Some(addresses) = read(fields, ADDRESSES) {
             self.ports.set_addresses(addresses);
         }
+        if let Some(size) = read::<[f32; 2]>(fields, SIZE) {
+            *self.size() = Vec2::from(size).clamp(MIN_SIZE, MAX_SIZE);
+        }
     }
+}
+
+fn read<T: DeserializeOwned>(fields: &BTreeMap<String, String>, name: &str) -> Option<T> {
+    serde_json::from_str(fields.get(name)?).ok()
 }
