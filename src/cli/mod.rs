@@ -5,6 +5,8 @@ mod completions;
 mod convert;
 mod failure;
 mod follow;
+#[cfg(feature = "plugin")]
+mod live;
 mod music;
 #[cfg(feature = "plugin")]
 mod open;
@@ -36,6 +38,9 @@ enum Command {
     /// Correct a tempo map by eye and ear, in a window
     #[cfg(feature = "plugin")]
     Open(open::Args),
+    /// Follow a band on JACK or the system's audio input, and send the clock
+    #[cfg(feature = "plugin")]
+    Live(live::Args),
     /// Print a completion script for a shell
     Completions(completions::Args),
 }
@@ -48,6 +53,8 @@ pub fn main() -> ExitCode {
         Command::Convert(args) => convert::run(args),
         #[cfg(feature = "plugin")]
         Command::Open(args) => open::run(args),
+        #[cfg(feature = "plugin")]
+        Command::Live(args) => live::run(args),
         Command::Completions(args) => completions::run(args),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
