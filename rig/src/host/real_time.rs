@@ -11,6 +11,11 @@ pub fn is_binding() -> bool {
     BINDING.get()
 }
 
+/// Where this thread keeps the answer of [`is_binding`], for the kernel to read.
+pub fn flag() -> *mut bool {
+    BINDING.with(Cell::as_ptr)
+}
+
 /// Runs `call` with the rules `binding` or not.
 pub fn during<T>(binding: bool, call: impl FnOnce() -> T) -> T {
     let before = BINDING.replace(binding);

@@ -29,7 +29,13 @@ impl Transport {
         }
     }
 
-    pub(super) fn advance(&mut self, mut seconds: f64) {
+    /// The musical position of a time, at the present tempo.
+    pub fn quarters_at(&self, seconds: f64) -> f64 {
+        self.quarters + (seconds - self.seconds) * self.bpm / 60.0
+    }
+
+    /// Moves on by `seconds`, if it is playing.
+    pub fn advance(&mut self, mut seconds: f64) {
         if !self.playing {
             return;
         }
@@ -52,9 +58,7 @@ impl Transport {
         flags.set(TransportFlags::IS_PLAYING, self.playing);
         flags.set(TransportFlags::IS_LOOP_ACTIVE, self.cycle.is_some());
         let (start, end) = self.cycle.unwrap_or_default();
-        let beats = |seconds: f64| {
-            BeatTime::from_float(self.quarters + (seconds - self.seconds) * self.bpm / 60.0)
-        };
+        let beats = |seconds| BeatTime::from_float(self.quarters_at(seconds));
         let bar = 4.0 * f64::from(self.signature.0) / f64::from(self.signature.1);
         let bars = (self.quarters / bar).floor();
         TransportEvent {
