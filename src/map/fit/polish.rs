@@ -11,6 +11,9 @@ const SWEEPS: usize = 16;
 const SHORTEST_ROUND: usize = 16;
 /// Machines are set to whole or half BPM.
 const ROUND_TO: f64 = 0.5;
+/// A tempo further than this from a round one, in BPM, is not it. More would round a band's short
+/// regions at random, so that two copies of one recording could differ by 10 ms.
+const NEARLY_ROUND: f64 = 0.05;
 /// A round tempo is taken if it adds no more to the root mean square error than this, in seconds,
 /// beyond what the scatter of the beats explains. More would round tempi that are truly odd.
 const ROUNDING_SLACK: f64 = 0.001;
@@ -72,6 +75,9 @@ fn rounded(beats: &[Counted], [first, last]: [Knot; 2], pinned: bool) -> Option<
     let length = beats[first.beat].signature.beat() * count as f64;
     let played = Bpm::spanning(length, last.time - first.time).ok()?;
     let bpm = Bpm::new((played.get() / ROUND_TO).round() * ROUND_TO).ok()?;
+    if (bpm.get() - played.get()).abs() > NEARLY_ROUND {
+        return None;
+    }
     let from = |time| {
         [
             Knot { time, ..first },
