@@ -2,7 +2,9 @@
 
 mod bar_edits;
 mod curves;
+mod equations;
 mod fitter;
+mod grid_edits;
 mod properties;
 mod queries;
 mod region_edits;
