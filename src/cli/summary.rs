@@ -23,8 +23,8 @@ pub(super) fn print(map: &TempoMap, source: &Path, out: &mut impl Write) -> io::
     writeln!(
         out,
         "  {beats} in {bars}, from {} to {}",
-        clock(first.time),
-        clock(end)
+        first.time.text(3),
+        end.text(3)
     )?;
     writeln!(out, "  tempo      {}", tempo(map))?;
     writeln!(out, "  signature  {}", signatures(map))?;
@@ -38,7 +38,7 @@ pub(super) fn print(map: &TempoMap, source: &Path, out: &mut impl Write) -> io::
         writeln!(
             out,
             "  {:>11}  {:>8}  {:>9}  {}",
-            clock(region.start),
+            region.start.text(3),
             place(map, region.start),
             region.signature.to_string(),
             course(region)
@@ -52,7 +52,7 @@ pub(super) fn print(map: &TempoMap, source: &Path, out: &mut impl Write) -> io::
         writeln!(
             out,
             "  {:>11}  {:>8}  {}",
-            clock(marker.time),
+            marker.time.text(3),
             place(map, marker.time),
             printable(&marker.name)
         )?;
@@ -78,12 +78,7 @@ pub(super) fn print_doubts(
 
 /// The median, and the range of nine beats in ten, which leaves pauses out.
 fn tempo(map: &TempoMap) -> String {
-    let mut tempi: Vec<f64> = map
-        .beats()
-        .filter_map(|beat| map.tempo_at(beat.quarters))
-        .map(|bpm| bpm.get())
-        .collect();
-    tempi.sort_by(f64::total_cmp);
+    let tempi = map.sorted_tempi();
     let [low, median, high] = [1, 10, 19].map(|twentieths| {
         tempi
             .get(tempi.len() * twentieths / 20)
@@ -148,19 +143,4 @@ fn rest(count: usize, thing: &str, out: &mut impl Write) -> io::Result<()> {
 
 fn counted(count: usize, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
-}
-
-fn clock(time: Seconds) -> String {
-    let milliseconds = (time.0.abs() * 1000.0).round() as u64;
-    let sign = if time.0 < 0.0 && milliseconds > 0 {
-        "-"
-    } else {
-        ""
-    };
-    format!(
-        "{sign}{}:{:02}.{:03}",
-        milliseconds / 60_000,
-        milliseconds / 1000 % 60,
-        milliseconds % 1000
-    )
 }

@@ -1,15 +1,15 @@
 //! The strip at the top: the name, the views, the tempo at a glance and the files.
 
-use egui::{Align2, Rect, Role, Sense, Ui, WidgetInfo, vec2};
+use egui::{Align2, Label, Rect, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 
 use super::View;
 use super::files::Files;
 use super::live::{Standing, count_text, tempo_text};
 use super::look::button::focus_ring;
 use super::look::icon::Icon;
-use super::look::layout::{Cut, from_right, readout};
+use super::look::layout::{Cut, from_left, from_right, readout};
 use super::look::palette::{AMBER, MUTED, TEXT};
-use super::look::style::{BODY, GAP, TITLE, bold, medium, scale};
+use super::look::style::{BODY, GAP, TITLE, bold, scale};
 use super::moment::Moment;
 
 const VIEWS: [(View, &str, f32); 3] = [
@@ -46,15 +46,13 @@ pub(super) fn show(
     if *view != View::Live {
         glance(ui, &mut rect, moment);
     }
-    if let Some(title) = files.title(moment.kept) {
-        let start = rect.left_center() + vec2(2.0 * GAP * scale, 0.0);
-        ui.painter_at(rect).text(
-            start,
-            Align2::LEFT_CENTER,
-            title,
-            medium(BODY * scale),
-            MUTED,
-        );
+    if let Some((name, edited)) = files.title(moment.kept) {
+        rect.min.x += 2.0 * GAP * scale;
+        let mut row = from_left(ui, rect);
+        if edited {
+            row.colored_label(AMBER, "Edited");
+        }
+        row.add(Label::new(RichText::new(name).color(MUTED)).truncate());
     }
 }
 
@@ -95,7 +93,7 @@ fn glance(ui: &Ui, rect: &mut Rect, moment: &Moment) {
     let font = bold((BODY + 1.0) * scale);
     if let Some(pulse) = moment.live.pulse {
         for (text, width) in [
-            (count_text(&pulse), 64.0),
+            (count_text(moment), 64.0),
             (format!("{} BPM", tempo_text(pulse.bpm)), 96.0),
         ] {
             readout(

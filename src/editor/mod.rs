@@ -136,6 +136,7 @@ impl Editor {
         let (controls, heard) = (self.desk.controls(), self.desk.snapshot());
         let kept = self.take.snapshot();
         self.trace.record(heard.pulse);
+        self.status.begin_frame(ui);
         let mut moment = Moment {
             desk: &*self.desk,
             take: &self.take,

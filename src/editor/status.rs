@@ -16,13 +16,20 @@ const PROGRESS_FRAME: Duration = Duration::from_millis(50);
 
 #[derive(Default)]
 pub(super) struct Status {
-    /// It stays until it is dismissed or the next action succeeds.
+    /// An error stays until it is dismissed or the next action succeeds, and news until a click.
     message: Option<(String, Color32)>,
     /// It lasts one frame.
     hint: Option<(String, Color32)>,
 }
 
 impl Status {
+    /// Lets old news make way for hints, once the user has moved on.
+    pub fn begin_frame(&mut self, ui: &Ui) {
+        let moved_on = ui.input(|input| input.pointer.any_pressed());
+        self.message
+            .take_if(|(_, colour)| moved_on && *colour == TEXT);
+    }
+
     /// Shows an error as a sentence, or clears the last one.
     pub fn check<T>(&mut self, result: Result<T, impl ToString>) -> Option<T> {
         self.message = result

@@ -52,23 +52,6 @@ pub fn bpm_text(bpm: Bpm) -> String {
     format!("{}", (bpm.get() * 1e3).round() / 1e3)
 }
 
-/// `m:ss` with so many decimals, and hours before it when there are any.
-pub fn time_text(time: Seconds, decimals: usize) -> String {
-    let per_second = 10_u64.pow(decimals as u32);
-    let steps = (time.0.abs() * per_second as f64).round() as u64;
-    let sign = if time.0 < 0.0 && steps > 0 { "−" } else { "" };
-    let whole = steps / per_second;
-    let (hours, minutes, seconds) = (whole / 3600, whole / 60 % 60, whole % 60);
-    let clock = match hours {
-        0 => format!("{sign}{minutes}:{seconds:02}"),
-        _ => format!("{sign}{hours}:{minutes:02}:{seconds:02}"),
-    };
-    match decimals {
-        0 => clock,
-        _ => format!("{clock}.{:0decimals$}", steps % per_second),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -91,7 +74,7 @@ mod tests {
     #[test]
     fn reading_a_time_inverts_writing_it() {
         for seconds in [0.0, 59.999, 60.0, -1.25, -61.5, 3600.0, 10_799.5] {
-            let read = time(&time_text(Seconds(seconds), 3)).unwrap();
+            let read = time(&Seconds(seconds).text(3)).unwrap();
             assert!(
                 (read.0 - seconds).abs() < 1e-9,
                 "{seconds} came back as {read:?}"
@@ -101,6 +84,6 @@ mod tests {
 
     #[test]
     fn rounding_carries_into_the_minutes() {
-        assert_eq!(time_text(Seconds(59.96), 1), "1:00.0");
+        assert_eq!(Seconds(59.96).text(1), "1:00.0");
     }
 }

@@ -103,21 +103,16 @@ pub(super) fn write(map: &TempoMap, out: &mut impl Write, job: &mut Job) -> Resu
     for second in x.marks(&[
         1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0, 3600.0, 14_400.0,
     ]) {
-        let (at, whole, sign) = (
-            x.place(second),
-            second.abs() as u64,
-            if second < 0.0 { "-" } else { "" },
-        );
+        let at = x.place(second);
         writeln!(
             out,
             r#"<line class="grid" x1="{at:.1}" x2="{at:.1}" y1="{TOP}" y2="{BOTTOM}"/>"#
         )?;
         writeln!(
             out,
-            r#"<text x="{at:.1}" y="{}" text-anchor="middle">{sign}{}:{:02}</text>"#,
+            r#"<text x="{at:.1}" y="{}" text-anchor="middle">{}</text>"#,
             BOTTOM + 20.0,
-            whole / 60,
-            whole % 60
+            Seconds(second).text(0)
         )?;
     }
     writeln!(
@@ -164,12 +159,7 @@ pub(super) fn write(map: &TempoMap, out: &mut impl Write, job: &mut Job) -> Resu
 }
 
 fn tempo_range(map: &TempoMap) -> [f64; 2] {
-    let mut tempi: Vec<f64> = map
-        .beats()
-        .filter_map(|beat| map.tempo_at(beat.quarters))
-        .map(|bpm| bpm.get())
-        .collect();
-    tempi.sort_by(f64::total_cmp);
+    let tempi = map.sorted_tempi();
     let median = tempi.get(tempi.len() / 2).copied().unwrap_or_default();
     let usual = map
         .steps()

@@ -33,6 +33,14 @@ pub struct Step {
 }
 
 impl TempoMap {
+    /// The BPM at each beat, from the slowest to the fastest.
+    pub(crate) fn sorted_tempi(&self) -> Vec<f64> {
+        let tempi = self.beats().filter_map(|beat| self.tempo_at(beat.quarters));
+        let mut tempi: Vec<f64> = tempi.map(Bpm::get).collect();
+        tempi.sort_by(f64::total_cmp);
+        tempi
+    }
+
     /// The tempo at a musical position.
     pub fn tempo_at(&self, position: Quarters) -> Option<Bpm> {
         let (region, place) = self.entry(self.index_at(position))?;

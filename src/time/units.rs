@@ -116,6 +116,25 @@ impl Pulses {
     }
 }
 
+impl Seconds {
+    /// `m:ss` with so many decimals, and hours before it when there are any.
+    pub(crate) fn text(self, decimals: usize) -> String {
+        let per_second = 10_u64.pow(decimals as u32);
+        let steps = (self.0.abs() * per_second as f64).round() as u64;
+        let sign = if self.0 < 0.0 && steps > 0 { "-" } else { "" };
+        let whole = steps / per_second;
+        let (hours, minutes, seconds) = (whole / 3600, whole / 60 % 60, whole % 60);
+        let clock = match hours {
+            0 => format!("{sign}{minutes}:{seconds:02}"),
+            _ => format!("{sign}{hours}:{minutes:02}:{seconds:02}"),
+        };
+        match decimals {
+            0 => clock,
+            _ => format!("{clock}.{:0decimals$}", steps % per_second),
+        }
+    }
+}
+
 impl Quarters {
     /// The nearest pulse.
     pub fn pulses(self) -> Pulses {

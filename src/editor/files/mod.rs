@@ -72,13 +72,12 @@ impl Files {
         self.job.as_ref().map(|(job, _)| job.progress())
     }
 
-    pub fn title(&self, kept: &Snapshot) -> Option<String> {
-        let name = name_of(self.document.origin.as_ref()?);
-        Some(if self.is_edited(kept) {
-            format!("{name} (edited)")
-        } else {
-            name
-        })
+    /// The open file's name, and whether its map has unsaved edits.
+    pub fn title(&self, kept: &Snapshot) -> Option<(String, bool)> {
+        Some((
+            name_of(self.document.origin.as_ref()?),
+            self.is_edited(kept),
+        ))
     }
 
     pub fn may_quit(&mut self, kept: &Snapshot) -> bool {

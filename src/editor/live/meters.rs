@@ -5,7 +5,7 @@ use egui::{Align2, Color32, Rect, Ui};
 use crate::editor::look::layout::{Cut, caption, readout};
 use crate::editor::look::palette::{AMBER, CORAL, MINT, RAISED, TEXT};
 use crate::editor::look::style::{SMALL, bold, scale};
-use crate::engine::Snapshot;
+use crate::engine::{Snapshot, Source};
 
 /// The dB that the level meter spans, up to full scale.
 const RANGE_DB: u32 = 60;
@@ -17,7 +17,7 @@ pub fn meter_steps(level: f32) -> u32 {
     ((20.0 * level.log10() + RANGE_DB as f32).round() as u32).min(RANGE_DB)
 }
 
-pub(super) fn show(ui: &Ui, mut room: Rect, live: &Snapshot) {
+pub(super) fn show(ui: &Ui, mut room: Rect, live: &Snapshot, source: Source) {
     let steps = meter_steps(live.level);
     let (level, colour) = match RANGE_DB - steps {
         0 => ("0 dB".into(), CORAL),
@@ -41,7 +41,11 @@ pub(super) fn show(ui: &Ui, mut room: Rect, live: &Snapshot) {
         ui,
         room,
         "Confidence",
-        &format!("{:.0}%", live.confidence * 100.0),
+        &if source == Source::Listen {
+            format!("{:.0}%", live.confidence * 100.0)
+        } else {
+            "–".into()
+        },
         live.confidence,
         colour,
     );

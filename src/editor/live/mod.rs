@@ -29,6 +29,7 @@ pub(super) fn show(ui: &mut Ui, mut room: Rect, trace: &Trace, moment: &mut Mome
         ui,
         card(ui, gauges.cut_right(gauges.width() * 0.27, gap)),
         &moment.live,
+        moment.controls.source,
     );
     trace.show(ui, card(ui, gauges));
     pads::show(ui, pads, moment);

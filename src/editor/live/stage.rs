@@ -7,8 +7,8 @@ use crate::editor::look::layout::{Cut, readout};
 use crate::editor::look::palette::{FAINT, MUTED, RAISED, TEXT, tint};
 use crate::editor::look::style::{CORNER, GAP, TITLE, bold, medium, scale};
 use crate::editor::moment::Moment;
-use crate::engine::Pulse;
-use crate::time::{Bpm, Signature};
+use crate::engine::{Pulse, Source};
+use crate::time::{Bpm, Seconds, Signature};
 
 /// The height of Inter's digits, and the distance from their foot to the foot of their line, as
 /// shares of the font's size.
@@ -17,20 +17,38 @@ const DESCENT: f32 = 0.241;
 /// The largest type, in pixels. Ten such digits still leave room in the smallest font texture.
 const LARGEST: f32 = 480.0;
 const NOTHING: &str = "–";
+/// A playhead that was put on a beat may be this much before it.
+const SAMPLE: Seconds = Seconds(1.0 / 8000.0);
 
 /// The beat in the bar, from 1.
 pub fn beat_of(pulse: &Pulse) -> u32 {
     ((pulse.in_bar / pulse.signature.beat()) as u32).min(pulse.signature.numerator() - 1) + 1
 }
 
-/// Bar and beat. Bars are counted only once receivers play.
-pub fn count_text(pulse: &Pulse) -> String {
-    let bar = if pulse.running {
-        pulse.bar.to_string()
-    } else {
-        NOTHING.into()
+/// The pulse, unless it is that of a playhead which stands still.
+fn moving_pulse(moment: &Moment) -> Option<Pulse> {
+    let has_playhead = matches!(moment.controls.source, Source::Map | Source::Host);
+    moment
+        .live
+        .pulse
+        .filter(|pulse| pulse.running || !has_playhead)
+}
+
+/// Bar and beat. A live clock counts bars only once receivers play, and a playhead that stands
+/// still has its place in the map.
+pub fn count_text(moment: &Moment) -> String {
+    let in_map = || {
+        let (map, playhead) = (&moment.kept.map, moment.playhead()?);
+        let mapped =
+            moment.controls.source == Source::Map && (map.start()?..map.end()?).contains(&playhead);
+        map.phase_at(map.quarters_at(playhead + SAMPLE).filter(|_| mapped)?)
     };
-    format!("{bar}.{}", beat_of(pulse))
+    match (moving_pulse(moment), in_map()) {
+        (Some(pulse), _) if pulse.running => format!("{}.{}", pulse.bar, beat_of(&pulse)),
+        (Some(pulse), _) => format!("{NOTHING}.{}", beat_of(&pulse)),
+        (None, Some(place)) => format!("{}.{}", place.bar, place.beat),
+        (None, None) => format!("{NOTHING}.{NOTHING}"),
+    }
 }
 
 pub fn tempo_text(bpm: Bpm) -> String {
@@ -46,7 +64,8 @@ pub(super) fn show(ui: &Ui, room: Rect, moment: &Moment) {
     phase(
         ui,
         room.cut_bottom(height * 0.2, 0.0),
-        pulse,
+        pulse.map_or(Signature::FOUR_FOUR, |pulse| pulse.signature),
+        moving_pulse(moment),
         standing.colour,
     );
 
@@ -74,7 +93,7 @@ pub(super) fn show(ui: &Ui, room: Rect, moment: &Moment) {
         MUTED,
     );
 
-    let count = pulse.map_or(format!("{NOTHING}.{NOTHING}"), |pulse| count_text(&pulse));
+    let count = count_text(moment);
     let count_size = size
         * if count.chars().count() > 5 {
             0.44
@@ -142,9 +161,8 @@ fn state(ui: &Ui, rect: Rect, standing: &Standing) {
 
 /// A cell for each beat, which flashes as it begins and fills as it passes, over a line that fills
 /// with the bar.
-fn phase(ui: &Ui, mut rect: Rect, pulse: Option<Pulse>, colour: Color32) {
+fn phase(ui: &Ui, mut rect: Rect, signature: Signature, pulse: Option<Pulse>, colour: Color32) {
     let (scale, painter) = (scale(ui), ui.painter());
-    let signature = pulse.map_or(Signature::FOUR_FOUR, |pulse| pulse.signature);
     let line = rect.cut_bottom(4.0 * scale, 7.0 * scale);
     painter.rect_filled(line, line.height(), RAISED);
     let cells = signature.numerator();

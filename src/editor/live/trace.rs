@@ -7,9 +7,9 @@ use egui::{Align2, Rect, Stroke, Ui, pos2};
 use super::beat_of;
 use crate::editor::axis::TempoAxis;
 use crate::editor::look::graph;
-use crate::editor::look::layout::{Cut, caption};
-use crate::editor::look::palette::MINT;
-use crate::editor::look::style::scale;
+use crate::editor::look::layout::{Cut, caption, readout};
+use crate::editor::look::palette::{FAINT, MINT};
+use crate::editor::look::style::{BODY, medium, scale};
 use crate::engine::Pulse;
 use crate::time::Bpm;
 
@@ -57,6 +57,14 @@ impl Trace {
             room.y_range(),
             18.0 * scale,
         ) else {
+            readout(
+                ui,
+                room.center(),
+                Align2::CENTER_CENTER,
+                "Drawn once the clock runs",
+                medium(BODY * scale),
+                FAINT,
+            );
             return;
         };
         let labels = room.cut_left(24.0 * scale, 6.0 * scale);

@@ -9,6 +9,10 @@ use egui::{
 use super::palette::{CARD, MUTED};
 use super::style::{CORNER, GAP, ROW, SMALL, bold, scale};
 
+/// Type larger than this is set closer, by a share of its size, or its digits would drift apart.
+const DISPLAY: f32 = 36.0;
+const DISPLAY_TRACKING: f32 = -0.045;
+
 /// Cutting a strip off one side, and then a gap.
 pub trait Cut {
     fn cut_top(&mut self, height: f32, gap: f32) -> Rect;
@@ -75,11 +79,15 @@ pub fn caption(ui: &Ui, at: Pos2, anchor: Align2, text: &str) -> Rect {
         extra_letter_spacing: 0.8 * scale,
         ..TextFormat::simple(bold((SMALL - 1.0) * scale), MUTED)
     };
+    paint(ui, at, anchor, text.to_uppercase(), format)
+}
+
+fn paint(ui: &Ui, at: Pos2, anchor: Align2, text: String, format: TextFormat) -> Rect {
     let galley = ui
         .painter()
-        .layout_job(LayoutJob::single_section(text.to_uppercase(), format));
+        .layout_job(LayoutJob::single_section(text, format));
     let rect = anchor.anchor_size(at, galley.size());
-    ui.painter().galley(rect.min, galley, MUTED);
+    ui.painter().galley(rect.min, galley, Color32::PLACEHOLDER);
     rect
 }
 
@@ -112,7 +120,16 @@ pub fn readout(
     font: FontId,
     colour: Color32,
 ) -> Rect {
-    let rect = ui.painter().text(at, anchor, text, font, colour);
+    let tracking = if font.size > DISPLAY * scale(ui) {
+        DISPLAY_TRACKING
+    } else {
+        0.0
+    };
+    let format = TextFormat {
+        extra_letter_spacing: tracking * font.size,
+        ..TextFormat::simple(font, colour)
+    };
+    let rect = paint(ui, at, anchor, text.to_owned(), format);
     let id = ui.scope_id().with((at.x.to_bits(), at.y.to_bits()));
     ui.interact(rect, id, Sense::hover())
         .widget_info(|| WidgetInfo::labeled(Role::Label, true, text));

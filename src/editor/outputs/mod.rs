@@ -41,7 +41,7 @@ impl Outputs {
             caption(ui, column.left_center(), Align2::LEFT_CENTER, title);
         }
         let gap = 0.6 * GAP * scale;
-        let height = ((room.height() + gap) / Route::ALL.len() as f32 - gap).floor();
+        let height = ((room.height() + gap) / routes.len() as f32 - gap).floor();
         let report = moment.desk.routes();
         for &route in routes {
             let rect = card(ui, room.cut_top(height, gap)).expand2(vec2(0.0, 0.8 * GAP * scale));

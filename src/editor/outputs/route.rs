@@ -21,7 +21,7 @@ pub(super) enum Route {
 }
 
 impl Route {
-    pub const ALL: &[Self] = &[
+    const ALL: &[Self] = &[
         Self::Clock,
         Self::Port,
         Self::Link,

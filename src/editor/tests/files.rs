@@ -3,6 +3,7 @@
 use std::fs;
 
 use egui::{Key, Modifiers};
+use egui_kittest::kittest::Queryable;
 use rig::band::Band;
 
 use super::{HERTZ, Studio};
@@ -77,7 +78,7 @@ fn a_library_asks_which_track() {
     );
     fs::write(studio.path("library.xml"), xml).unwrap();
     studio.transfer("Import…", "library.xml");
-    egui_kittest::kittest::Queryable::get_by_label_contains(&studio.ui, "Quick").click();
+    studio.ui.get_by_label_contains("Quick").click();
     studio.settle();
     studio.wait();
     assert_eq!(

@@ -1,6 +1,7 @@
 //! Edits of regions, bars and markers, and moving about.
 
 use egui::{Event, Key, Modifiers, MouseWheelUnit, vec2};
+use egui_kittest::kittest::Queryable;
 
 use super::Studio;
 use crate::map::{Pin, Source};
@@ -105,9 +106,8 @@ fn the_menu_and_its_keys_set_downbeats_bars_scales_and_templates() {
     studio.type_in("Accented steps", "1, 5");
     let accented: Vec<_> = studio
         .map()
-        .beats_from(Seconds(0.5))
-        .take(7)
-        .filter(|beat| beat.accented)
+        .beats()
+        .filter(|beat| beat.bar == 1 && beat.accented)
         .map(|beat| beat.position)
         .collect();
     assert_eq!(accented, [1, 5]);
@@ -118,8 +118,6 @@ fn the_menu_and_its_keys_set_downbeats_bars_scales_and_templates() {
     studio.press(Key::B);
     assert_eq!(studio.tempo_at(5.0).round(), 80.0);
 }
-use egui_kittest::kittest::Queryable;
-
 #[test]
 fn a_marker_is_added_named_pinned_dragged_and_deleted() {
     let mut studio = Studio::steady();

@@ -151,8 +151,17 @@ fn a_manual_tempo_comes_back_from_the_real_engine() {
     studio.type_in("Manual tempo", "88,5");
     studio.play(1.5);
     studio.settle();
-    assert_eq!(studio.controls().source, Source::Manual);
+    assert_eq!(studio.desk.controls().source, Source::Manual);
     assert!(studio.ui.query_by_label("88.5").is_some() && studio.shows("1.3"));
+}
+
+#[test]
+fn a_standing_playhead_shows_its_bar_and_beat_in_the_map() {
+    let mut studio = Studio::steady();
+    studio.put_cursor(5.0);
+    studio.play(0.05);
+    studio.click("Live view");
+    assert!(studio.shows("Stopped") && studio.ui.query_by_label("3.3").is_some());
 }
 
 #[test]
@@ -201,6 +210,20 @@ fn a_take_is_placed_on_the_timeline_by_its_first_downbeat() {
     studio.choose("Edit", "Place the take…");
     studio.type_in("First downbeat", "1:02,5");
     assert_eq!(studio.downbeats()[..2], [62.5, 64.5]);
+}
+
+#[test]
+fn after_an_audition_the_plugin_listens_again() {
+    let (mut studio, desk) = plugin(Wrapper::Clap);
+    studio.click("Map view");
+    studio.click("Click");
+    let auditioning = desk.controls();
+    assert_eq!(
+        (auditioning.source, auditioning.routes.audio),
+        (Source::Map, AudioOut::Click)
+    );
+    studio.click("Click");
+    assert_eq!(desk.controls(), Controls::default());
 }
 
 #[test]

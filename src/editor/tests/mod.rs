@@ -244,9 +244,3 @@ impl Studio {
             .collect()
     }
 }
-
-impl Studio {
-    fn controls(&self) -> crate::engine::Controls {
-        self.desk.controls()
-    }
-}

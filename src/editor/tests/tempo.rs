@@ -1,6 +1,6 @@
 //! The tempo lane.
 
-use egui::{Key, vec2};
+use egui::{Key, pos2};
 
 use super::Studio;
 use crate::map::Shape;
@@ -26,12 +26,7 @@ fn a_point_is_added_dragged_typed_shaped_and_deleted() {
     let point = found.unwrap();
     studio.drag(&[
         point,
-        studio
-            .at("Tempo lane", 6.1, 0.0)
-            .to_vec2()
-            .to_pos2()
-            .max(egui::pos2(0.0, point.y))
-            - vec2(0.0, 12.0),
+        pos2(studio.at("Tempo lane", 6.1, 0.0).x, point.y - 12.0),
     ]);
     assert_eq!(studio.map().regions()[1].start.0, 6.0);
     assert!(studio.tempo_at(7.0) > added);

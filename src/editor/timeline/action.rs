@@ -6,6 +6,7 @@ use super::Timeline;
 use super::place::Focus;
 use super::tapping::Tapping;
 use crate::editor::look::button::item;
+use crate::editor::look::style::scale;
 use crate::editor::moment::{Moment, pressed};
 use crate::follow::whole::Direction;
 use crate::map::{Accents, Edit, Marker, Pin, Refusal};
@@ -13,6 +14,8 @@ use crate::time::{Seconds, Signature};
 
 /// How far one shift moves the beats: about the least that can be heard against a click.
 const SHIFT: Seconds = Seconds(0.005);
+/// Leaves room between the longest name and its key.
+const MENU_WIDTH: f32 = 232.0;
 /// The ratios by which a tempo can be misread, as beats in the time of so many.
 const SCALES: [(u32, u32); 8] = [
     (2, 1),
@@ -100,6 +103,7 @@ const OTHER_KEYS: [(Action, Modifiers, Key); 5] = [
 
 impl Timeline {
     pub(super) fn edit_menu(&mut self, ui: &mut Ui, moment: &mut Moment) {
+        ui.set_min_width(MENU_WIDTH * scale(ui));
         for (index, group) in MENU.into_iter().enumerate() {
             if index > 0 {
                 ui.separator();

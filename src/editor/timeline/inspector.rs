@@ -10,7 +10,7 @@ use crate::editor::look::choice::{list, menu, segments};
 use crate::editor::look::layout::{captioned, from_left, from_right};
 use crate::editor::look::style::{ROW, scale};
 use crate::editor::moment::Moment;
-use crate::editor::typed::{self, bpm_text, time_text};
+use crate::editor::typed::{self, bpm_text};
 use crate::follow::whole::Direction;
 use crate::map::{Accents, Edit, Marker, Pin, Shape};
 use crate::time::Signature;
@@ -178,7 +178,7 @@ impl Timeline {
             moment.ask(
                 ui,
                 ("Point time", 104.0),
-                &time_text(region.start, 3),
+                &region.start.text(3),
                 typed::time,
             )
         });
@@ -205,9 +205,7 @@ impl Timeline {
         let first = unplaced
             .or(map.start())
             .and_then(|from| map.beats_from(from).find(|beat| beat.position == 1));
-        let shown = first
-            .map(|beat| time_text(beat.time, 3))
-            .unwrap_or_default();
+        let shown = first.map(|beat| beat.time.text(3)).unwrap_or_default();
         let time = captioned(row, "First downbeat at", |ui| {
             let time = moment.ask(ui, ("First downbeat", 120.0), &shown, typed::time);
             ui.weak(match unplaced {
@@ -241,7 +239,7 @@ fn inspect_marker(row: &mut Ui, index: usize, moment: &mut Moment) -> Option<Edi
         moment.ask(
             ui,
             ("Marker time", 104.0),
-            &time_text(before.time, 3),
+            &before.time.text(3),
             typed::time,
         )
     });

@@ -92,6 +92,7 @@ impl Lanes {
         let left = self.axis.across.min - GUTTER * self.scale;
         let tempo_title = self.tempo.with_max_y(self.tempo.top() + 14.0 * self.scale);
         for (lane, title) in [
+            (self.markers, "Mark"),
             (self.ruler, "Bar"),
             (self.regions, "Grid"),
             (tempo_title, "BPM"),

@@ -25,6 +25,7 @@ use super::look::layout::{CAPTIONED, Cut, card, readout};
 use super::look::palette::{MUTED, TEXT};
 use super::look::style::{BODY, GAP, ROW, TITLE, bold, medium, scale};
 use super::moment::{Moment, extent};
+use crate::engine::{AudioOut, Source};
 use crate::map::{Edit, Refusal, TempoMap};
 use crate::take::Snapshot;
 use crate::time::Seconds;
@@ -50,6 +51,8 @@ pub(super) struct Timeline {
     /// Whether the view stays where it is as the playhead leaves it.
     stays: bool,
     looping: bool,
+    /// What the click has taken the place of.
+    before_audition: Option<(Source, AudioOut)>,
     tool: Tool,
     snap: Snap,
     accents_only: bool,

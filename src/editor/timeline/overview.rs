@@ -11,7 +11,6 @@ use crate::editor::axis::TimeAxis;
 use crate::editor::look::palette::{CORAL, INK, MUTED, TEXT};
 use crate::editor::look::style::{SMALL, medium};
 use crate::editor::moment::Moment;
-use crate::editor::typed::time_text;
 use crate::map::TempoMap;
 use crate::time::Seconds;
 
@@ -52,8 +51,7 @@ impl Lanes {
         }
         blocks.paint(painter);
 
-        let length =
-            painter.layout_no_wrap(time_text(span.end, 0), medium(SMALL * self.scale), MUTED);
+        let length = painter.layout_no_wrap(span.end.text(0), medium(SMALL * self.scale), MUTED);
         let label = Align2::RIGHT_CENTER.anchor_size(
             strip.right_center() - vec2(6.0 * self.scale, 0.0),
             length.size(),

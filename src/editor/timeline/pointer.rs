@@ -12,7 +12,7 @@ use super::place::{Focus, bar_at};
 use super::snap::Snap;
 use crate::editor::axis::TimeAxis;
 use crate::editor::moment::Moment;
-use crate::editor::typed::{bpm_text, time_text};
+use crate::editor::typed::bpm_text;
 use crate::map::Edit;
 use crate::time::{Bpm, Seconds};
 
@@ -299,10 +299,10 @@ fn reading(edit: &Edit) -> String {
     let shift = |by: Seconds| format!("{:+.0} ms", by.0 * 1e3);
     let numbers = match *edit {
         Edit::MoveDownbeat { from, to, .. } | Edit::PlaceBeat { from, to } => {
-            format!("{} ({})", time_text(to, 3), shift(to - from))
+            format!("{} ({})", to.text(3), shift(to - from))
         }
-        Edit::MoveBoundary { to, .. } => time_text(to, 3),
-        Edit::ChangeMarker { ref marker, .. } => time_text(marker.time, 3),
+        Edit::MoveBoundary { to, .. } => to.text(3),
+        Edit::ChangeMarker { ref marker, .. } => marker.time.text(3),
         Edit::Translate { by, .. } => shift(by),
         Edit::MovePoint { bpm, .. } => format!("{} BPM", bpm_text(bpm)),
         Edit::DrawTempo { ref points, .. } => points

@@ -131,14 +131,15 @@ impl Timeline {
         let controls = &mut moment.controls;
         let auditions = controls.source == Source::Map && controls.routes.audio == AudioOut::Click;
         let button = Button::icon("Click", Icon::CLICK)
-            .hint("Hear the map as a click (C). This sets Source to Map")
+            .hint("Hear the map as a click (C). Meanwhile the Source is Map")
             .lit(auditions);
         if either(ui, button, Modifiers::NONE, Key::C) {
-            controls.source = Source::Map;
-            controls.routes.audio = if auditions {
-                AudioOut::Through
+            let before = self.before_audition.take();
+            self.before_audition = (!auditions).then_some((controls.source, controls.routes.audio));
+            (controls.source, controls.routes.audio) = if auditions {
+                before.unwrap_or((Source::Map, AudioOut::Through))
             } else {
-                AudioOut::Click
+                (Source::Map, AudioOut::Click)
             };
         }
     }
