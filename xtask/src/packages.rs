@@ -32,13 +32,15 @@ pub(crate) const EDITOR: &[&str] = &[
 pub(crate) const SCREEN: &[&str] = &["xvfb", "xdotool"];
 /// Encodes the tests' audio files and decodes the demo's.
 pub(crate) const FFMPEG: &[&str] = &["ffmpeg"];
-/// The other ends of the tests: a JACK server and clock receiver, a network namespace, xmllint.
+/// The other ends of the tests: a JACK server and clock receiver, a network namespace, xmllint,
+/// and a voice that must not start the clock.
 pub(crate) const PEERS: &[&str] = &[
     "jackd2",
     "jack-midi-clock",
     "iproute2",
     "util-linux",
     "libxml2-utils",
+    "espeak-ng",
 ];
 pub(crate) const PYTHON: &[&str] = &["python3", "python3-venv"];
 
