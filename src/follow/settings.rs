@@ -69,7 +69,7 @@ pub struct Settings {
     /// How long the clock runs on in a break, or `None` for ever.
     pub coast: Option<Seconds>,
     /// How far ahead of the band the clock runs.
-    pub lead: Seconds,
+    pub(crate) lead: Seconds,
 }
 
 impl Default for Settings {

@@ -52,8 +52,9 @@ def song(rng: Rng, repertoire: Repertoire, truth: Doubles) -> Floats:
     meter = 3 if np.median(bars) % 3 == 0 else 4
     piece = laid_out(suited(rng, repertoire, meter, 60 / period), bars, bars[0] if truth[0, 1] != 1 else meter)
     seconds = np.append(truth[:, 0], truth[-1, 0] + period)
-    parts, _ = perform(rng, piece, seconds, seconds[-1] - 0.1)
-    return studio.mix(rng, parts, int((seconds[-1] - period / 2) * FPS) * RATE // FPS)
+    until = seconds[-1] - period / 2
+    parts, _ = perform(rng, piece, seconds, until - 0.1)
+    return studio.mix(rng, parts, int(until * FPS) * RATE // FPS)
 
 
 def performance(rng: Rng, midi: Path) -> Floats:

@@ -18,6 +18,8 @@ const BEAT_BONUS: f32 = 1.5;
 /// The worth of a second in which the network agreed on the phase, and on the tempo.
 const PHASE_WORTH: f32 = 3.0;
 const TEMPO_WORTH: f32 = 2.0;
+/// Octaves on each side of double and half tempo that count as those.
+const OCTAVE_WIDTH: f64 = 0.35;
 /// The ratio by which inference lets the tempo stray from the corrected bar's.
 const STRAY: f64 = 1.3;
 /// Bars within which the network must agree with the user's downbeat for its later odd bars to be believed.
@@ -66,6 +68,18 @@ fn pulses(
     })
 }
 
+/// The frames in a pulse that the median frame lies in.
+fn usual_period(pulses: &[i64]) -> f64 {
+    let mut periods: Vec<i64> = pulses.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    periods.sort_unstable();
+    let mut left = periods.iter().sum::<i64>() / 2;
+    let middle = periods.into_iter().find(|period| {
+        left -= period;
+        left < 0
+    });
+    middle.unwrap_or(1) as f64
+}
+
 /// The signature's beats, laid evenly between pulses of `note` quarter notes.
 fn written(
     lanes: &Lanes,
@@ -105,10 +119,20 @@ pub(super) fn decode(lanes: &Lanes, song: Range<usize>, settings: &Settings) -> 
         .filter(|&index| (4..7).contains(&lanes.evidence(index as i64).place().1))
         .count();
     let note = |period: f64| note_value(per_minute(period), 2 * threes > song.len(), settings);
-    let periods: Vec<usize> = PERIODS
+    let mut periods: Vec<usize> = PERIODS
         .filter(|&period| note(period as f64).1 < 1.0 + 1.0 / period as f64)
         .collect();
-    let pulses = pulses(lanes, song.clone(), &periods, Anchor::Nowhere, true);
+    let mut pulses = pulses(lanes, song.clone(), &periods, Anchor::Nowhere, true);
+    // A half-time verse is no change of tempo: keep to the octave that most of the song is in.
+    let usual = usual_period(&pulses);
+    let in_other_octave = |period: f64| ((period / usual).log2().abs() - 1.0).abs() < OCTAVE_WIDTH;
+    if pulses
+        .windows(2)
+        .any(|pair| in_other_octave((pair[1] - pair[0]) as f64))
+    {
+        periods.retain(|&period| !in_other_octave(period as f64));
+        pulses = self::pulses(lanes, song.clone(), &periods, Anchor::Nowhere, true);
+    }
     let [first, .., last] = pulses[..] else {
         return Vec::new();
     };
