@@ -14,7 +14,7 @@ pub(crate) enum JsonError {
     #[error("it is JSON, but not a Barline map")]
     Foreign,
     #[error("it was saved by a newer Barline (format version {0}; this one reads up to {VERSION})")]
-    Newer(u32),
+    Newer(u64),
     #[error("it is damaged: {0}")]
     Syntax(#[from] serde_json::Error),
     #[error("it is damaged: {0}")]
@@ -45,7 +45,8 @@ pub(crate) struct PackedEvidence {
 #[derive(Deserialize)]
 struct Heading {
     format: Option<String>,
-    version: Option<u32>,
+    #[serde(default)]
+    version: serde_json::Value,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -116,22 +117,23 @@ pub(crate) fn write_take(map: &TempoMap, take: Option<TakeNotes>) -> String {
 }
 
 pub(crate) fn read_take(text: &[u8]) -> Result<(TempoMap, TakeNotes), JsonError> {
-    let heading = serde_json::from_slice::<Heading>(text);
-    match heading.map_err(|error| {
+    let foreign = |error: serde_json::Error| {
         if error.is_data() {
             JsonError::Foreign
         } else {
             error.into()
         }
-    })? {
-        Heading { format, .. } if format.as_deref() != Some(FORMAT) => {
-            return Err(JsonError::Foreign);
-        }
-        Heading {
-            version: Some(version),
-            ..
-        } if version > VERSION => return Err(JsonError::Newer(version)),
-        Heading { .. } => {}
+    };
+    let heading: Heading = serde_json::from_slice(text).map_err(foreign)?;
+    if heading.format.as_deref() != Some(FORMAT) {
+        return Err(JsonError::Foreign);
+    }
+    if let Some(version) = heading
+        .version
+        .as_u64()
+        .filter(|&version| version > VERSION.into())
+    {
+        return Err(JsonError::Newer(version));
     }
     let document: Document = serde_json::from_slice(text)?;
     let regions = document

@@ -138,6 +138,10 @@ fn both_grid_versions_give_their_tempo_from_their_first_beat() {
     for blob in [
         grid(120.0),
         [120_f64.to_le_bytes(), 100_f64.to_le_bytes()].concat(),
+        format!("\u{FEFF}{}\r\n{}\r\n", &hex[..8], &hex[8..])
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect(),
         hex.into_bytes(),
     ] {
         let import = desk.read(desk.put("a.mixxx", blob));

@@ -73,19 +73,25 @@ struct BeatGrid {
 
 /// Reads a blob, raw or in the hexadecimal of SQLite's `hex()`.
 pub(in crate::formats) fn read(bytes: &[u8], job: &mut Job) -> Result<TempoMap, Problem> {
-    let (digits, odd) = bytes.trim_ascii().as_chunks::<2>();
-    let byte = |pair: &[u8; 2]| u8::from_str_radix(std::str::from_utf8(pair).ok()?, 16).ok();
-    let from_hex = digits
-        .iter()
-        .map(byte)
-        .collect::<Option<Vec<u8>>>()
-        .filter(|_| odd.is_empty());
+    let blob = from_hexadecimal(bytes);
     read_blob(
-        from_hex.as_deref().unwrap_or(bytes),
+        blob.as_deref().unwrap_or(bytes),
         sample_rate(job)?,
         None,
         job,
     )
+}
+
+/// The digits may be wrapped, and PowerShell saves them with a byte-order mark.
+fn from_hexadecimal(bytes: &[u8]) -> Option<Vec<u8>> {
+    let (text, ..) = encoding_rs::UTF_8.decode(bytes);
+    let digits = text.chars().filter(|c| !c.is_whitespace());
+    let digits: Vec<u8> = digits
+        .map(|c| Some(c.to_digit(16)? as u8))
+        .collect::<Option<_>>()?;
+    let (pairs, odd) = digits.as_chunks();
+    odd.is_empty()
+        .then(|| pairs.iter().map(|[high, low]| high << 4 | low).collect())
 }
 
 /// The three versions cannot be taken for one another, so the content tells which it is.

@@ -168,6 +168,10 @@ fn a_wrong_json_map_is_refused_with_the_cause() {
             MAP_1.replace("\"version\": 1", "\"version\": 7"),
             "newer Barline (format version 7",
         ),
+        (
+            MAP_1.replace("\"version\": 1", "\"version\": \"1\""),
+            "at line 3",
+        ),
         ("[1, 2, 3]".to_owned(), "not a Barline map"),
         ("{\"tempo\": 120}".to_owned(), "not a Barline map"),
         (MAP_1.replace("7/8", "7/9"), "lower number must be"),
