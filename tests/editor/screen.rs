@@ -61,7 +61,8 @@ pub fn on_a_screen(test: impl FnOnce()) {
         .output()
         .unwrap();
     // Asked to end, the server removes its socket.
-    let _ = Command::new("kill").arg(server.0.id().to_string()).status();
+    // SAFETY: the server has not been waited for, so the id is still its own.
+    unsafe { libc::kill(server.0.id().cast_signed(), libc::SIGTERM) };
     let _ = server.0.wait();
     let report = String::from_utf8_lossy(&output.stdout);
     assert!(

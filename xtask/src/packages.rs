@@ -25,7 +25,6 @@ pub(crate) const EDITOR: &[&str] = &[
     "libgl1",
     "libgl1-mesa-dri",
     "libx11-xcb1",
-    "libxcursor1",
     "libxkbcommon-x11-0",
 ];
 /// A screen, and a hand for the mouse.

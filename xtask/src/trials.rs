@@ -1,5 +1,7 @@
 //! Trials of the optimised build that are too long, or too heavy to install, for every test run.
 
+use std::process::Command;
+
 use anyhow::Result;
 
 use crate::process::{Run, cargo, command, target};
@@ -10,21 +12,27 @@ const PEDALBOARD: &str = "numpy==2.4.6\npedalboard==0.9.26\n";
 
 /// `cargo xtask soak`: 24 hours of audio through the optimised bundle, faster than real time.
 pub(crate) fn soak(flags: &[String]) -> Result<()> {
-    let bundles = bundle::release(flags)?;
-    cargo("test --test host -- --ignored --nocapture soak::a_day")
-        .env("BARLINE_BUNDLES", bundles)
-        .run()
+    host_test("soak::a_day", flags)?.run()
 }
 
 /// `cargo xtask hosts`: the optimised VST3 in Ardour and in pedalboard.
 pub(crate) fn foreign_hosts(flags: &[String]) -> Result<()> {
     packages::ensure(&[&["ardour"]])?;
     let python = python::environment("venv-hosts", PEDALBOARD)?;
-    let bundles = bundle::release(flags)?;
-    cargo("test --test host -- --ignored --nocapture foreign")
-        .env("BARLINE_BUNDLES", bundles)
+    host_test("foreign", flags)?
         .env("BARLINE_PYTHON", python)
         .run()
+}
+
+/// The ignored tests with this name, on the optimised bundles. They are built as `cargo xtask test`
+/// builds them, so that the two share their dependencies.
+fn host_test(name: &str, flags: &[String]) -> Result<Command> {
+    packages::ensure(&[packages::LINK])?;
+    let mut test =
+        cargo("test --locked --workspace --all-features --test host -- --ignored --nocapture");
+    test.arg(name)
+        .env("BARLINE_BUNDLES", bundle::release(flags)?);
+    Ok(test)
 }
 
 /// `cargo xtask screenshots`: the editor on real music, into `docs/images`.
@@ -32,7 +40,8 @@ pub(crate) fn screenshots() -> Result<()> {
     packages::ensure(&[
         packages::EDITOR,
         packages::SCREEN,
-        &["imagemagick", "fretsonfire-songs-muldjord"],
+        packages::FFMPEG,
+        &["imagemagick", "fretsonfire-songs-sectoid"],
     ])?;
     bundle::release(&[])?;
     command("bash")
