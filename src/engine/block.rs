@@ -2,6 +2,9 @@
 
 use crate::time::{Bpm, Quarters, Seconds, Signature};
 
+/// An eighth of a beat at 30 BPM: the most that the sources otherwise put down to a ramp.
+const SHORT_LOOP: Seconds = Seconds(0.25);
+
 /// The audio of one call. It is the input, and is overwritten if `Audio Out` is not `Through`.
 #[derive(Debug)]
 pub struct Block<'a> {
@@ -78,6 +81,16 @@ impl Transport {
             position: Some(position),
             ..Self::default()
         }
+    }
+
+    /// Whether the playhead is in a loop so short that a wrap could pass for rounding or for a
+    /// tempo ramp. Any error of more than a sample is then a jump.
+    pub(super) fn is_in_short_loop(&self) -> bool {
+        self.cycle
+            .zip(self.position)
+            .is_some_and(|((start, end), now)| {
+                start < end && end - start < SHORT_LOOP && (now - start).abs() < SHORT_LOOP
+            })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{HostTempo, Transport};
 use crate::sync::{Course, Gait, Line, Stretch};
-use crate::time::{Quarters, SampleRate};
+use crate::time::{Frames, Quarters, SampleRate};
 
 /// A position further than this from where it was expected is a seek. Nearer, it is a tempo ramp
 /// inside the last block, and the ticks make up the difference.
@@ -31,9 +31,14 @@ impl HostClock {
             return self.reset();
         };
         let before = self.line.map(|line| line.in_bar_at(now));
+        let seek = if transport.is_in_short_loop() {
+            host.bpm.quarters(rate.seconds(Frames(1.0)))
+        } else {
+            SEEK
+        };
         let carried = before.filter(|line| match line.gait {
             Gait::Running => {
-                transport.playing && (line.position(now) - host.position).abs() <= SEEK
+                transport.playing && (line.position(now) - host.position).abs() <= seek
             }
             _ => !transport.playing,
         });

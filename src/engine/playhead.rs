@@ -56,8 +56,13 @@ impl Playhead {
         let ahead = position
             .filter(|_| transport.playing)
             .map(|position| position - now);
+        let rounding = if transport.is_in_short_loop() {
+            1.0
+        } else {
+            self.rate.frames(ROUNDING).0
+        };
         let carries_on = match (self.ahead, ahead) {
-            (Some(old), Some(new)) => old.abs_diff(new) as f64 <= self.rate.frames(ROUNDING).0,
+            (Some(old), Some(new)) => old.abs_diff(new) as f64 <= rounding,
             (old, new) => old == new,
         };
         self.cycle = (transport.cycle)

@@ -164,3 +164,15 @@ fn a_count_in_before_zero_starts_receivers_at_zero() {
         [(SECOND, Midi::Start)]
     );
 }
+
+#[test]
+fn a_short_loop_that_the_host_wraps_between_blocks_is_a_jump_each_time() {
+    for source in [Source::Map, Source::Host] {
+        let mut stage = Stage::map(map_of(0.0, [0.5; 8]));
+        let tempo = HostTempo::new(Bpm::clamped(120.0), Signature::FOUR_FOUR, Quarters::ZERO);
+        stage.transport.tempo = Some(tempo);
+        stage.transport.cycle = Some((Seconds::ZERO, Seconds(0.001)));
+        (stage.controls.source, stage.block) = (source, 48);
+        assert_eq!(stage.rest(144).samples_of(Midi::Start), [0, 48, 96]);
+    }
+}
