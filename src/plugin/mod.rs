@@ -8,6 +8,7 @@ mod events;
 mod params;
 mod state;
 mod transport;
+mod vst3;
 mod window;
 
 use std::sync::Arc;
@@ -185,5 +186,3 @@ impl Vst3Plugin for Barline {
         Vst3SubCategory::Tools,
     ];
 }
-
-nice_export_vst3!(Barline);

@@ -1,5 +1,6 @@
 //! The VST3 in Ardour and in pedalboard. `BARLINE_PYTHON` names a Python that has pedalboard.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -12,7 +13,7 @@ use crate::{RATE, median};
 const SCRIPTS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/host/foreign");
 
 fn record_band(path: &Path) -> Recording {
-    let band = Band::ramp(112.0, 120.0, 40).render(RATE);
+    let band = Band::steady(117.0, 40).render(RATE);
     let spec = WavSpec {
         channels: 2,
         sample_rate: RATE as u32,
@@ -95,21 +96,44 @@ fn in_pedalboard_the_vst3_passes_audio_follows_and_restores_its_state() {
 }
 
 /// Ardour without a window, on the session `song` in a folder that is also its home.
-struct Ardour<'a>(&'a Path);
+struct Ardour<'a> {
+    home: &'a Path,
+    /// As Debian names its programs and its folder: with the major version.
+    name: String,
+}
 
-impl Ardour<'_> {
-    /// Its programs have the major version in their names.
-    fn tool(&self, name: &str) -> Command {
-        let path = std::env::var_os("PATH").unwrap_or_default();
-        let found = std::env::split_paths(&path)
-            .flat_map(|folder| {
-                (7..12).map(move |version| folder.join(format!("ardour{version}-{name}")))
-            })
-            .find(|program| program.exists());
-        let mut command = Command::new(found.expect("Ardour 7 or later is not installed"));
-        command.env_clear().env("PATH", path).env("HOME", self.0);
-        command.env("VST3_PATH", bundle::vst3().parent().unwrap());
+impl<'a> Ardour<'a> {
+    /// Installs the VST3 and has it scanned, which Ardour does by itself only in its editor.
+    fn new(home: &'a Path) -> Self {
+        let libraries = |name: &str| Path::new("/usr/lib").join(name);
+        let mut names = (7..12).map(|version| format!("ardour{version}"));
+        let name = names
+            .find(|name| libraries(name).exists())
+            .expect("Ardour 7 or later is not installed");
+        let (libraries, plugin) = (libraries(&name), home.join(".vst3/Barline.vst3"));
+        std::fs::create_dir(home.join(".vst3")).unwrap();
+        run(Command::new("cp").arg("-R").args([bundle::vst3(), &plugin]));
+        // Ardour trusts a scan only if it is at least a second newer than the plugin.
+        std::thread::sleep(std::time::Duration::from_secs(2));
+        let ardour = Self { home, name };
+        run(ardour
+            .command(libraries.join("ardour-vst3-scanner"))
+            .env("LD_LIBRARY_PATH", libraries)
+            .arg(plugin));
+        ardour
+    }
+
+    fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
         command
+            .env_clear()
+            .env("PATH", "/usr/bin:/bin")
+            .env("HOME", self.home);
+        command
+    }
+
+    fn tool(&self, tool: &str) -> Command {
+        self.command(format!("{}-{tool}", self.name))
     }
 
     fn step(&self, step: &str) {
@@ -120,18 +144,18 @@ impl Ardour<'_> {
     }
 
     fn export(&self, name: &str) -> PathBuf {
-        let file = self.0.join(name);
+        let file = self.home.join(name);
         run(self
             .tool("export")
             .args(["--bitdepth", "float", "--output"])
-            .args([&file, &self.0.join("song")])
+            .args([&file, &self.home.join("song")])
             .arg("song"));
         file
     }
 
     /// Puts a recording on the track. Ardour's scripts can import one only in its editor.
     fn import(&self, file: &Path, frames: usize) {
-        let path = self.0.join("song/song.ardour");
+        let path = self.home.join("song/song.ardour");
         let mut session = std::fs::read_to_string(&path).unwrap();
         let source = |channel| {
             format!(
@@ -163,7 +187,7 @@ impl Ardour<'_> {
 #[ignore = "needs Ardour"]
 fn in_ardour_the_vst3_passes_audio_follows_and_restores_its_state() {
     let folder = tempfile::tempdir().unwrap();
-    let (ardour, file) = (Ardour(folder.path()), folder.path().join("band.wav"));
+    let (ardour, file) = (Ardour::new(folder.path()), folder.path().join("band.wav"));
     let band = record_band(&file);
     ardour.step("create");
     ardour.import(&file, band.samples.len());

@@ -99,6 +99,42 @@ fn the_vst3_passes_audio_and_sends_the_claps_notes_and_controllers() {
 }
 
 #[test]
+fn the_parameters_that_carry_midi_have_the_name_by_which_hosts_hide_them() {
+    let parameters = Track::new().plugin.get_parameters().unwrap();
+    let shown = parameters
+        .iter()
+        .map(|parameter| parameter.name.clone())
+        .filter(|name| !name.starts_with("MIDI CC "));
+    let claps = barline(&[]).parameters().unwrap();
+    assert!(shown.eq(claps.into_iter().map(|parameter| parameter.0)));
+    assert!(
+        parameters
+            .iter()
+            .any(|parameter| parameter.name == "MIDI CC Ch. 16 CC 64")
+    );
+}
+
+#[test]
+fn a_sustain_pedal_taps_the_vst3_in() {
+    let mut track = Track::new();
+    track.set("Source", 2.0 / 3.0);
+    track.set("Beat Notes", 1.0);
+    track.plugin.start_processing().unwrap();
+    for block in 0..40 {
+        if block < 16 && block % 2 == 0 {
+            let value = if block % 4 == 0 { 127 } else { 0 };
+            track
+                .plugin
+                .send_midi_cc(64, value, vst3_host::MidiChannel::Ch1)
+                .unwrap();
+        }
+        track.play(&[0.0; 5000]);
+    }
+    let beats: Vec<u64> = (1..10).map(|beat| beat * 20_000).collect();
+    assert_eq!(midi::samples(&track.events, NOTE_ON), beats);
+}
+
+#[test]
 fn a_rough_vst3_host_gets_no_crash_no_allocation_no_stuck_note_and_its_audio_back() {
     apart::off_the_network(|link| {
         let band = Band::steady(128.0, 100).render(RATE).samples;

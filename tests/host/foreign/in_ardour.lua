@@ -3,7 +3,6 @@
 
 local folder, step = os.getenv("HOME") .. "/song", os.getenv("STEP")
 assert(AudioEngine:set_backend("None (Dummy)", "", ""))
-AudioEngine:current_backend():set_device_name("Silence")
 
 local function set(name, value)
   local insert = Session:route_by_name("Band"):nth_plugin(0)
@@ -40,7 +39,9 @@ if step == "listen" then
 elseif step == "replay" then
   set("Source", 1)
   local playlist = Session:route_by_name("Band"):to_track():playlist()
-  playlist:region_list():front():set_muted(true)
+  for region in playlist:region_list():iter() do
+    region:set_muted(true)
+  end
 end
 
 sleep(0.5)
