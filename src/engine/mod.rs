@@ -25,6 +25,11 @@
 //! # Ok::<(), barline::time::TimeError>(())
 //! ```
 
+#![cfg_attr(
+    not(feature = "plugin"),
+    allow(dead_code, reason = "the file commands have no editor and no take")
+)]
+
 mod block;
 mod controls;
 mod feed;

@@ -140,8 +140,9 @@ impl Engine {
         self.publish();
     }
 
-    /// Takes a MIDI message for the sample at `index` of the next block.
-    pub(crate) fn receive(&mut self, index: usize, message: [u8; 3]) {
+    /// Takes a footswitch's MIDI message for the sample at `index` of the next block. Give them in
+    /// order of time.
+    pub fn receive(&mut self, index: usize, message: [u8; 3]) {
         self.footswitch.receive(index, message);
     }
 

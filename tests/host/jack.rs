@@ -1,68 +1,18 @@
 //! `barline live` on a private JACK server without hardware, heard by `jack_mclk_dump`.
 
-use std::fs::File;
-use std::path::{Path, PathBuf};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::path::Path;
+use std::process::Command;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-use std::time::Duration;
 
 use jack::{AudioOut, Client, ClientOptions, Control, ProcessScope};
 use rig::band::Band;
 
+use crate::program::{Program, soon};
 use crate::{RATE, apart, median};
 
-/// A child that is ended, by its id, when the test ends.
-struct Program {
-    child: Child,
-    log: PathBuf,
-}
-
-impl Program {
-    fn start(folder: &Path, name: &str, command: &mut Command) -> Self {
-        let log = folder.join(name);
-        let file = File::create(&log).unwrap();
-        let child = command
-            .stdin(Stdio::null())
-            .stdout(file.try_clone().unwrap())
-            .stderr(file)
-            .spawn();
-        Self {
-            child: child.unwrap_or_else(|error| panic!("{name} could not be run: {error}")),
-            log,
-        }
-    }
-
-    fn said(&self) -> String {
-        String::from_utf8_lossy(&std::fs::read(&self.log).unwrap()).into_owned()
-    }
-
-    /// Presses Ctrl-C.
-    fn interrupt(&mut self) -> ExitStatus {
-        if self.child.try_wait().unwrap().is_none() {
-            // SAFETY: the id is that of our own child, which has not been waited for.
-            unsafe { libc::kill(self.child.id() as i32, libc::SIGINT) };
-        }
-        self.child.wait().unwrap()
-    }
-}
-
-impl Drop for Program {
-    fn drop(&mut self) {
-        self.interrupt();
-    }
-}
-
-fn soon<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
-    let found = (0..2400).find_map(|_| {
-        std::thread::sleep(Duration::from_millis(50));
-        attempt()
-    });
-    found.unwrap_or_else(|| panic!("waited in vain for {what}"))
-}
-
 /// Runs `test` with a server that only it and its children know of.
-fn with_server(test: impl FnOnce(&Path, Client)) {
+fn with_server(test: impl FnOnce(&Path, Client, &mut Program)) {
     let name = format!("barline-test-{}-{}", std::process::id(), fastrand::u32(..));
     let mut command = apart::this_test(&[]);
     command
@@ -87,13 +37,15 @@ fn with_server(test: impl FnOnce(&Path, Client)) {
             "-p",
             "1024",
         ];
-        let _server = Program::start(folder.path(), "jackd", Command::new("jackd").args(options));
+        let mut server =
+            Program::start(folder.path(), "jackd", Command::new("jackd").args(options));
         test(
             folder.path(),
             soon("jackd", || {
                 Client::new("band", ClientOptions::NO_START_SERVER).ok()
             })
             .0,
+            &mut server,
         );
     });
 }
@@ -146,7 +98,7 @@ fn heard(dump: &str) -> Vec<(&'static str, f64)> {
 
 #[test]
 fn a_recording_into_barline_live_gives_a_receiver_its_tempo_and_every_tick() {
-    with_server(|folder, client| {
+    with_server(|folder, client, _| {
         let map = folder.join("set.beats");
         let mut dump = receiver(folder);
         let mut live = live(
@@ -224,7 +176,7 @@ fn a_recording_into_barline_live_gives_a_receiver_its_tempo_and_every_tick() {
 
 #[test]
 fn the_port_route_reaches_a_real_receiver_and_stops_it_at_the_end() {
-    with_server(|folder, client| {
+    with_server(|folder, client, _| {
         let dump = receiver(folder);
         let mut live = live(
             folder,
@@ -250,21 +202,57 @@ fn the_port_route_reaches_a_real_receiver_and_stops_it_at_the_end() {
 }
 
 #[test]
-fn without_a_server_barline_live_says_so_in_one_line() {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_barline"));
-    command.env(
-        "JACK_DEFAULT_SERVER",
-        format!("barline-test-{}-absent", std::process::id()),
-    );
-    let output = command
-        .args(["live", "--headless", "--backend", "jack"])
-        .output()
-        .unwrap();
-    assert_eq!(
-        (
-            output.status.code(),
-            str::from_utf8(&output.stderr).unwrap()
-        ),
-        (Some(1), "barline: no JACK server is running\n")
-    );
+fn when_the_server_stops_barline_live_says_so_and_ends() {
+    with_server(|folder, client, server| {
+        drop(client);
+        let mut live = live(folder, &["--tempo", "90", "--port", "jack"]);
+        soon("the port", || {
+            live.said().contains("Barline Clock:out").then_some(())
+        });
+        server.interrupt();
+        soon("the message", || {
+            live.said()
+                .contains("the audio input went away")
+                .then_some(())
+        });
+        assert_eq!(live.end().code(), Some(1));
+    });
+}
+
+#[test]
+fn with_the_editor_open_the_clock_runs_and_ctrl_c_stops_it() {
+    with_server(|folder, client, _| {
+        let screen = Program::start(
+            folder,
+            "Xvfb",
+            Command::new("Xvfb")
+                .args("-displayfd 1 -screen 0 1280x800x24 -nolisten tcp -noreset".split(' ')),
+        );
+        let number: u32 = soon("a screen", || {
+            screen.said().lines().find_map(|line| line.parse().ok())
+        });
+        let on_screen = |program: &str, words: &[&str]| {
+            let mut command = Command::new(program);
+            command.args(words).env("DISPLAY", format!(":{number}"));
+            command
+        };
+        let dump = receiver(folder);
+        let flags = ["live", "--backend", "jack", "--tempo", "100"];
+        let mut live = Program::start(
+            folder,
+            "live",
+            &mut on_screen(env!("CARGO_BIN_EXE_barline"), &flags),
+        );
+        connect(&client, "barline:midi_out", "jack_mclk_dump:mclk_in");
+        let mut search = on_screen(
+            "xdotool",
+            &["search", "--onlyvisible", "--name", "Barline live"],
+        );
+        soon("the window", || {
+            search.output().unwrap().status.success().then_some(())
+        });
+        soon("the tempo", || dump.said().contains("100.00").then_some(()));
+        assert!(live.interrupt().success(), "{}", live.said());
+        soon("Stop", || dump.said().contains("stop").then_some(()));
+    });
 }

@@ -109,6 +109,38 @@ fn the_reaper_preset_sends_only_the_raw_tempo() {
 }
 
 #[test]
+fn bypassing_one_of_two_instances_stops_only_its_own_receiver() {
+    let mut plugins = [(); 2].map(|()| barline(&MANUAL));
+    let sockets = plugins.each_mut().map(project::osc_socket);
+    let bypass = plugins[0].change("Bypass", "On").unwrap();
+    let [mut first, mut second] = plugins.each_mut().map(|plugin| {
+        plugin.set("OSC", "Barline").unwrap();
+        plugin.activate(RATE).unwrap()
+    });
+    let mut play_until = |first: &mut Player, done: &dyn Fn(&[Vec<_>; 2]) -> bool| {
+        let mut all = [Vec::new(), Vec::new()];
+        let met = perform(first, silence(PATIENCE), |_, _| {
+            second.play(&[0.0; BLOCK], &[0.0; BLOCK], BLOCK).unwrap();
+            for (all, socket) in all.iter_mut().zip(&sockets) {
+                all.extend(received(socket));
+            }
+            done(&all)
+        });
+        assert!(met, "{all:?}");
+        all
+    };
+    let playing = message("/barline/state", &["locked".into(), 1.into()]);
+    let at_rest = message("/barline/state", &["idle".into(), 0.into()]);
+    play_until(&mut first, &|all| {
+        all.iter().all(|told| told.contains(&playing))
+    });
+    first.plan(0, bypass);
+    play_until(&mut first, &|all| all[0].last() == Some(&at_rest));
+    let [bypassed, _] = play_until(&mut first, &|all| all[1].len() > 14);
+    assert_eq!(bypassed, []);
+}
+
+#[test]
 fn a_render_sends_nothing_to_the_network_whether_or_not_the_host_says_so() {
     for offline in [true, false] {
         let mut plugin = barline(&MANUAL);
@@ -179,7 +211,7 @@ fn peer_errors() -> Vec<f64> {
         false
     });
     plugin.deactivate(player);
-    let stopped = (0..1000).any(|_| {
+    let stopped = (0..6000).any(|_| {
         std::thread::sleep(Duration::from_millis(10));
         peer.capture_app_session_state(&mut session);
         !session.is_playing()

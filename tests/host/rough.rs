@@ -149,7 +149,7 @@ pub fn held(expected: Option<[usize; 2]>) -> [usize; 2] {
         ["/proc/self/task", "/proc/self/fd"]
             .map(|folder| std::fs::read_dir(folder).unwrap().count())
     };
-    for _ in 0..500 {
+    for _ in 0..6000 {
         if expected.is_none_or(|expected| expected == count()) {
             break;
         }

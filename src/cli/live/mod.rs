@@ -1,20 +1,19 @@
 //! `barline live`: the follower on JACK or the system's audio input.
 
 mod jack_input;
+mod quit;
 mod routes;
+mod saving;
 mod stage;
 mod status;
 mod system_input;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Failure, tell, warn};
 use crate::editor::{Desk, Editor, OwnDesk};
 use crate::engine::{Controls, Engine, Source};
-use crate::formats::{self, Format};
 use crate::sync::Ports;
 use crate::take::Take;
 use crate::time::Bpm;
@@ -61,25 +60,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     if args.list {
         return list();
     }
-    // Better to hear of these before the set than after it.
-    if let Some(path) = &args.save {
-        if !Format::of(path).is_some_and(Format::writes) {
-            return Err(Failure::usage(format_args!(
-                "{} is not named as a map that Barline writes, such as .json or .mid",
-                path.display()
-            )));
-        }
-        let folder = path
-            .parent()
-            .filter(|folder| folder != &"")
-            .unwrap_or(".".as_ref());
-        tempfile::tempfile_in(folder).map_err(|error| {
-            Failure::new(format_args!(
-                "{} cannot be written: {error}",
-                path.display()
-            ))
-        })?;
-    }
+    args.save.as_deref().map(saving::check).transpose()?;
     let controls = Controls {
         source: if args.tempo.is_some() {
             Source::Manual
@@ -106,9 +87,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     take.connect(engine.feed());
     let (desk, inbox) = OwnDesk::new(&mut engine, controls);
     desk.set_addresses(addresses);
-    let quit = Arc::<AtomicBool>::default();
-    let asked = quit.clone();
-    ctrlc::set_handler(move || asked.store(true, Ordering::Relaxed))?;
+    let quit = quit::on_request()?;
     let (stage, vitals) = Stage::new(engine, inbox, quit.clone());
     let running = input.start(stage, name, footswitch)?;
 
@@ -122,6 +101,10 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
             quit,
         )
         .map(drop)
+        .map_err(|failure| match failure {
+            Failure::Failed(why) => Failure::new(format_args!("{why}; --headless needs none")),
+            other => other,
+        })
     };
     desk.set_controls(Controls {
         bypass: true,
@@ -131,19 +114,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     drop(running);
 
     if let Some(path) = &args.save {
-        take.flush();
-        let map = &take.snapshot().map;
-        if map.is_empty() {
-            warn(format_args!(
-                "no pulse was heard, so {} was not written",
-                path.display()
-            ));
-        } else {
-            formats::write(path, map, &formats::Options::default())?
-                .into_iter()
-                .for_each(warn);
-            tell(format_args!("Saved {}", path.display()));
-        }
+        saving::save(&take, path)?;
     }
     if vitals.is_gone() {
         return Err(Failure::new("the audio input went away"));

@@ -15,7 +15,7 @@ pub(super) struct Args {
     /// Lead an Ableton Link session
     #[arg(long)]
     link: bool,
-    /// Send OSC to this address
+    /// Send OSC, to 127.0.0.1:8000 unless an address is given
     #[arg(long, value_name = "HOST:PORT", num_args = 0..=1, default_missing_value = "")]
     osc: Option<String>,
     /// Send only the tempo over OSC, as REAPER takes it

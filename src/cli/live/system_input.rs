@@ -52,8 +52,11 @@ impl SystemInput {
                 .input_devices()?
                 .find(|device| is_called(&name_of(device), part)),
         };
-        let device = device.ok_or_else(|| {
-            Failure::new("there is no such audio input; barline live --list shows those there are")
+        let device = device.ok_or_else(|| match part {
+            None => Failure::new("this computer has no audio input"),
+            Some(part) => Failure::new(format_args!(
+                "no audio input is called {part:?}; barline live --list shows those there are"
+            )),
         })?;
         let config = device.default_input_config().map_err(unopened)?;
         Ok(Self { device, config })
