@@ -65,6 +65,18 @@ fn a_tempo_that_is_truly_odd_is_not_rounded() {
 }
 
 #[test]
+fn a_short_stretch_of_a_drifting_band_is_not_rounded() {
+    let map = fit(&performance(17, 0.0, 0, |beat| {
+        108.1 + f64::from(beat) / 6.0
+    }));
+    assert!(
+        matches!(tempi(&map)[..], [tempo] if (tempo - 109.35).abs() < 0.05),
+        "{:?}",
+        tempi(&map)
+    );
+}
+
+#[test]
 fn a_machine_that_changes_tempo_breaks_on_that_bar() {
     let map = fit(&performance(300, 0.002, 2, |beat| {
         if beat < 140 { 120.0 } else { 121.0 }

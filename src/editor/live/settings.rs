@@ -159,8 +159,9 @@ fn signature(ui: &mut Ui, moment: &mut Moment) {
 }
 
 fn seldom_needed(ui: &mut Ui, hosted: bool, moment: &mut Moment) {
+    let width = if hosted { 350.0 } else { 160.0 };
     let next_row = |ui: &mut Ui| {
-        let (_, rect) = ui.allocate_space(vec2(350.0, CAPTIONED + 4.0) * scale(ui));
+        let (_, rect) = ui.allocate_space(vec2(width, CAPTIONED + 4.0) * scale(ui));
         from_left(ui, rect.shrink(2.0))
     };
     let row = &mut next_row(ui);

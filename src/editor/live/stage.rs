@@ -47,7 +47,7 @@ pub fn count_text(moment: &Moment) -> String {
         (Some(pulse), _) if pulse.running => format!("{}.{}", pulse.bar, beat_of(&pulse)),
         (Some(pulse), _) => format!("{NOTHING}.{}", beat_of(&pulse)),
         (None, Some(place)) => format!("{}.{}", place.bar, place.beat),
-        (None, None) => format!("{NOTHING}.{NOTHING}"),
+        (None, None) => NOTHING.into(),
     }
 }
 

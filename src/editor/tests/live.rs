@@ -87,7 +87,9 @@ fn locked(in_bar: f64) -> Snapshot {
 #[test]
 fn there_is_a_dash_and_advice_until_there_is_a_tempo() {
     let (mut studio, desk) = plugin(Wrapper::Clap);
-    assert!(studio.shows("–.–") && studio.shows("No signal") && studio.shows("Send drums"));
+    // The tempo, the count and the level.
+    assert_eq!(studio.ui.query_all_by_label("–").count(), 3);
+    assert!(studio.shows("No signal") && studio.shows("Send drums"));
     desk.script().snapshot.lock = Lock::Finding;
     studio.settle();
     assert!(studio.shows("No pulse") && studio.shows("tap four beats"));

@@ -15,6 +15,14 @@ fn analysed(song: &Song) -> Take {
     reloaded
 }
 
+/// The song in 7/8 under the map of an analyser that knows only quarter notes in 4/4.
+fn seven_heard_as_four() -> Take {
+    let take = analysed(&IN_SEVEN);
+    let quarters = IN_SEVEN.beats.iter().step_by(2).map(|beat| beat.seconds);
+    take.replace(in_four_four(quarters)).unwrap();
+    take
+}
+
 fn infer(take: &Take, bar: f64, direction: Direction) {
     take.infer(Seconds(bar), direction);
     take.flush();
@@ -54,7 +62,7 @@ fn one_correction_and_one_infer_fix_a_dropped_beat() {
 
 #[test]
 fn one_tapped_bar_and_one_infer_fix_a_song_in_seven_eight() {
-    let take = analysed(&IN_SEVEN);
+    let take = seven_heard_as_four();
     assert!(IN_SEVEN.found_in(&take.map(), 0.0) < 0.5);
 
     let taps = [0, 2, 4, 6, 7]
@@ -81,7 +89,7 @@ fn one_tapped_bar_and_one_infer_fix_a_song_in_seven_eight() {
 
 #[test]
 fn inferring_works_both_ways_without_a_template() {
-    let take = analysed(&IN_SEVEN);
+    let take = seven_heard_as_four();
     take.edit(&true_bar(&IN_SEVEN, 84, "7/8", Accents::NONE))
         .unwrap();
     let bar = IN_SEVEN.beats[85].seconds;
