@@ -11,7 +11,7 @@ from .fit import Trainer
 
 SHARDS, HELD_OUT_SHARDS = 44, 2
 # The first fit hears synthesised music alone. Its network labels the recordings that the second adds.
-FIRST_FIT, SECOND_FIT = range(7000), range(7000, 30000)
+FIRST_FIT, SECOND_FIT = range(7000), range(7000, 35000)
 
 
 def clips_in(folder: Path) -> list[clip.Clip]:
@@ -30,7 +30,7 @@ def train(data: Path, work: Path, out: Path) -> None:
     trainer.fit(corpus, held_out, FIRST_FIT, 1.0, work / "first.pt")
     recordings.collect(work / "packages", work / "recorded")
     label.label(trainer.network, work / "recorded", work / "labelled")
-    corpus.recorded = clips_in(work / "labelled")
+    corpus.recorded = list(filter(label.is_usual, clips_in(work / "labelled")))
     trainer.fit(corpus, held_out, SECOND_FIT, 0.7, work / "second.pt")
     export.export(trainer.network, out)
 

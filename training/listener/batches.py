@@ -33,8 +33,8 @@ class Corpus:
         return pick(rng, self.recorded if self.recorded and rng.random() < 0.35 else self.rendered)
 
 
-def labels_at(beats: Doubles, seconds: Doubles, stretch: float) -> Floats:
-    """Labels for frames that run through a clip at `stretch` times its speed."""
+def labels_at(beats: Doubles, seconds: Doubles, stretch: Doubles) -> Floats:
+    """Labels for frames that each run through a clip at `stretch` times its speed."""
     labels = np.zeros((len(seconds), 7), np.float32)
     labels[:, [PERIOD, DISTANCE]] = 30
     if len(beats) == 0:
@@ -65,18 +65,27 @@ def resampled(spectra: NDArray[np.uint8], frames: Doubles, columns: NDArray[np.i
     return power
 
 
+def speeds(rng: Rng, frames: int) -> Doubles:
+    """How fast each frame runs through a clip. The drift keeps real sounds from meaning a rigid tempo."""
+    if rng.random() < 0.3:
+        return np.ones(frames)
+    drift = np.cumsum(rng.normal(0, pick(rng, [0, 0, 0.002, 0.005, 0.012]), frames // 25 + 1)).repeat(25)[:frames]
+    drift[rng.integers(frames) :] += rng.uniform(-0.13, 0.13) * (rng.random() < 0.06)
+    return np.asarray(log_uniform(rng, 0.85, 1.15) * np.exp(drift - drift.mean()))
+
+
 def excerpt(rng: Rng, clip: Clip, frames: int) -> tuple[Floats, Floats]:
     """Up to `frames` frames at a mean power of one, and their labels."""
-    stretch = 1.0 if rng.random() < 0.4 else log_uniform(rng, 0.85, 1.18)
-    spare = len(clip.spectra) - 2 - frames * stretch
+    stretch = speeds(rng, frames)
+    spare = len(clip.spectra) - 2 - stretch.sum()
     first = 0 if spare < 1 or (len(clip.spectra) < 30 * FPS and rng.random() < 0.3) else rng.integers(int(spare))
-    at = first + np.arange(frames) * stretch
+    at = first + np.cumsum(stretch) - stretch[0]
     at = at[at < len(clip.spectra) - 1]
     columns = np.arange(BANDS + PITCHES)
     columns[14:BANDS] = np.minimum(columns[14:BANDS] + rng.integers(-2, 3), BANDS - 1)
     columns[BANDS:] = np.clip(columns[BANDS:] + rng.integers(-3, 4), BANDS, BANDS + PITCHES - 1)
     power = resampled(clip.spectra, at, columns)
-    return power / (power.mean() + 1e-12), labels_at(clip.beats, at / FPS, stretch)
+    return power / (power.mean() + 1e-12), labels_at(clip.beats, at / FPS, stretch[: len(at)])
 
 
 def programme(rng: Rng, corpus: Corpus, frames: int) -> tuple[Floats, Floats]:

@@ -68,6 +68,11 @@ def passages(network: Network, track: clip.Clip) -> list[clip.Clip]:
     return kept
 
 
+def is_usual(passage: clip.Clip) -> bool:
+    """At a very fast or slow tempo, the network has more likely chosen the wrong octave than found a rare piece."""
+    return bool(62 < 60 / np.diff(passage.beats[:, 0]).mean() < 182)
+
+
 def label(network: Network, recorded: Path, folder: Path) -> None:
     """One labelled shard for each shard of recordings that has none yet."""
     folder.mkdir(parents=True, exist_ok=True)

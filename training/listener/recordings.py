@@ -15,18 +15,15 @@ from . import clip
 from .spectra import FPS, pack, spectra
 
 PACKAGES = (
-    "blobwars-data",
     "btanks-data",
     "caveexpress-data",
     "drascula-music",
-    "dustracing2d-data",
     "freedroidrpg-data",
     "fretsonfire-songs-muldjord",
     "fretsonfire-songs-sectoid",
     "frozen-bubble-data",
     "hedgewars-data",
     "marsshooter-data",
-    "neverball-data",
     "nexuiz-music",
     "redeclipse-data",
     "singularity-music",
