@@ -30,6 +30,9 @@ const DRIFTING: f32 = 0.15;
 const DRIFT_FALL: f32 = 0.4;
 /// The share that is spread over everything at each `drift`, from which a new song grows.
 const ANEW: f32 = 1e-4;
+/// The tempo that music is likeliest to have, and what each frame loses an octave away. It settles close calls.
+const USUAL: f64 = 112.0;
+const RARITY: f64 = 0.03;
 /// Rows and bins on each side that count as the same pulse.
 const NEAR_ROWS: usize = 3;
 const NEAR_BINS: i32 = 6;
@@ -41,6 +44,21 @@ pub(super) struct Pulse {
     pub(super) period: f64,
     /// The second of the next step.
     pub(super) next: f64,
+}
+
+impl Pulse {
+    /// If this is about twice as fast as another: every other step of it, those nearest the other's.
+    pub(super) fn thinned_to(self, other: Self) -> Option<Self> {
+        ((other.period / self.period - 2.0).abs() < 0.3).then(|| Self {
+            period: 2.0 * self.period,
+            next: other.next + wrapped(self.next - other.next, self.period),
+        })
+    }
+
+    pub(super) fn is_close_to(self, other: Self) -> bool {
+        (self.period / other.period - 1.0).abs() < 0.05
+            && wrapped((self.next - other.next) / other.period, 1.0).abs() < 0.1
+    }
 }
 
 type Ring = [f32; BINS];
@@ -64,12 +82,16 @@ struct Row {
     speed: f32,
     /// The tempo class below, and how far it is towards the next.
     tempo_class: (usize, f32),
-    /// Under one outside the tempo range.
+    /// What each frame keeps of its belief: less outside the tempo range.
     prior: f32,
 }
 
 fn pulses_a_minute(row: f64) -> f64 {
     SLOWEST * (FASTEST / SLOWEST).powf(row / (ROWS - 1) as f64)
+}
+
+fn prior(per_minute: f64) -> f32 {
+    (-RARITY * (per_minute / USUAL).log2().powi(2)).exp() as f32
 }
 
 impl PulseFilter {
@@ -83,7 +105,7 @@ impl PulseFilter {
                 angle: 0.0,
                 speed,
                 tempo_class: (below, (class - below as f64) as f32),
-                prior: 1.0,
+                prior: prior(per_minute),
             }
         };
         let mut filter = Self {
@@ -105,11 +127,8 @@ impl PulseFilter {
     /// Sets the steps in a pulse, and which pulses a minute may be chosen.
     pub(super) fn restrict(&mut self, fold: usize, allowed: impl Fn(f64) -> bool) {
         for (index, row) in self.rows.iter_mut().enumerate() {
-            row.prior = if allowed(pulses_a_minute(index as f64)) {
-                1.0
-            } else {
-                0.1
-            };
+            let per_minute = pulses_a_minute(index as f64);
+            row.prior = prior(per_minute) * if allowed(per_minute) { 1.0 } else { 0.1 };
         }
         if fold != self.fold {
             self.fold = fold;

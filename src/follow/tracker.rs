@@ -338,11 +338,13 @@ impl Tracker {
         let Some(followed) = &mut self.followed else {
             return;
         };
-        let (rival, held, step) = (
-            self.best,
-            followed.song.pulse(),
-            followed.song.bars().step(),
-        );
+        let (held, step) = (followed.song.pulse(), followed.song.bars().step());
+        let keeps_octave = followed.vouched || followed.trust > SETTLED;
+        let rival = self
+            .best
+            .thinned_to(held)
+            .filter(|_| keeps_octave)
+            .unwrap_or(self.best);
         let octaves = (rival.period / held.period).log2();
         let offbeat = wrapped((rival.next - held.next) / held.period, 1.0).abs() > 0.33;
         let (near, related) = (
@@ -350,9 +352,10 @@ impl Tracker {
             wrapped(octaves, 1.0).abs() < 0.1,
         );
         // The rival is followed, but counted so that the clock goes on as before.
-        let absorb = related
-            && !near
-            && (followed.vouched || octaves.abs() > 0.5 && followed.trust > SETTLED);
+        let absorb = related && !near && (followed.vouched || octaves.abs() > 0.5 && keeps_octave);
+        if rival.period != self.best.period && rival.is_close_to(held) {
+            return;
+        }
         let patience = match () {
             () if followed.absence > BREAK => 4.0 * NEAR_PATIENCE,
             () if near || absorb => NEAR_PATIENCE,
