@@ -1,0 +1,207 @@
+//! The player's corrections and settings.
+
+use barline::engine::{Gesture, Lock, Midi};
+use barline::time::{Bpm, Signature};
+use rig::band::{Band, Beat, Recording};
+
+use crate::stage::{Log, ON_TIME, RATE, Stage, delayed};
+
+/// Drums at 110 BPM, and what is sent when these gestures are made just after beat 16.
+fn corrected(gestures: &[Gesture]) -> (Vec<Beat>, Log) {
+    let (take, mut stage) = (Band::steady(110.0, 96).render(RATE), Stage::new());
+    for (index, &gesture) in gestures.iter().enumerate() {
+        stage.gesture_at(
+            &take,
+            take.beats[16].seconds + 0.05 * (index + 1) as f64,
+            gesture,
+        );
+    }
+    let log = stage.finish(&take);
+    (take.beats, log)
+}
+
+/// The beats, with one more halfway between each two.
+fn eighths(beats: &[Beat]) -> Vec<Beat> {
+    let halves = |pair: &[Beat]| {
+        [
+            pair[0],
+            delayed(pair, (pair[1].seconds - pair[0].seconds) / 2.0)[0],
+        ]
+    };
+    beats.windows(2).flat_map(halves).collect()
+}
+
+fn every_other(beats: &[Beat]) -> Vec<Beat> {
+    beats.iter().copied().step_by(2).collect()
+}
+
+#[test]
+fn four_taps_count_the_clock_in_before_there_is_any_sound() {
+    let mut stage = Stage::new();
+    for _ in 0..4 {
+        stage.engine.gesture(Gesture::Tap);
+        stage.rest(0.6);
+    }
+    stage.rest(3.0);
+    let starts = stage.log.times_of(Midi::Start);
+    assert!(
+        matches!(starts[..], [start] if (start - 2.4).abs() < 0.005),
+        "{starts:?}"
+    );
+    assert!((stage.log.beats.last().unwrap().bpm - 100.0).abs() < 0.1);
+}
+
+#[test]
+fn taps_while_listening_choose_the_tempo_and_the_phase() {
+    let take = Band::steady(110.0, 96).render(RATE);
+    let (halves, offbeats) = (
+        every_other(&take.beats[16..]),
+        every_other(&eighths(&take.beats[16..])[1..]),
+    );
+    for tapped in [halves, offbeats] {
+        let mut stage = Stage::new();
+        for tap in &tapped[..4] {
+            stage.gesture_at(&take, tap.seconds, Gesture::Tap);
+        }
+        stage.finish(&take).assert_on_the_beat(&tapped[12..]);
+    }
+}
+
+#[test]
+fn one_moves_the_downbeat_for_good() {
+    let (take, mut stage) = (
+        Band::steady(110.0, 96).with_players().render(RATE),
+        Stage::new(),
+    );
+    stage.gesture_at(&take, take.beats[17].seconds + 0.04, Gesture::One);
+    let recount = |beat: &Beat| Beat {
+        position: (beat.position + 2) % 4 + 1,
+        ..*beat
+    };
+    let recounted: Vec<_> = take.beats[21..].iter().map(recount).collect();
+    let log = stage.finish(&take);
+    log.assert_on_the_bar(&recounted);
+    assert_eq!(log.times_of(Midi::Continue).len(), 1);
+}
+
+#[test]
+fn double_and_halve_hold_for_the_rest_of_the_song() {
+    let (played, log) = corrected(&[Gesture::Double]);
+    log.assert_on_the_beat(&eighths(&played[24..]));
+    let (played, log) = corrected(&[Gesture::Halve]);
+    log.assert_on_the_beat(&every_other(&played[32..]));
+    let (played, log) = corrected(&[Gesture::Halve, Gesture::Double]);
+    log.assert_on_the_bar(&played[24..]);
+}
+
+#[test]
+fn half_a_beat_moves_the_clock_to_the_offbeat_and_back() {
+    let (played, log) = corrected(&[Gesture::HalfBeat]);
+    log.assert_on_the_beat(&every_other(&eighths(&played[24..])[1..]));
+    let (played, log) = corrected(&[Gesture::HalfBeat; 2]);
+    log.assert_on_the_bar(&played[24..]);
+}
+
+#[test]
+fn each_nudge_moves_the_clock_by_ten_milliseconds() {
+    for (gestures, late) in [
+        (&[Gesture::Later; 3][..], 0.03),
+        (&[Gesture::Earlier], -0.01),
+    ] {
+        let (played, log) = corrected(gestures);
+        let errors = log.errors(&played[28..]);
+        assert!(
+            errors.iter().all(|error| (error - late).abs() < 0.003),
+            "{errors:.4?}"
+        );
+    }
+}
+
+#[test]
+fn restart_stops_and_starts_again_on_a_downbeat() {
+    let (played, log) = corrected(&[Gesture::Restart]);
+    let (stops, starts) = (log.times_of(Midi::Stop), log.times_of(Midi::Start));
+    assert!(
+        matches!(stops[..], [stop] if (stop - played[16].seconds - 0.05).abs() < 0.001),
+        "{stops:?}"
+    );
+    assert_eq!(starts.len(), 2);
+    assert!(
+        played
+            .iter()
+            .any(|beat| beat.position == 1 && (beat.seconds - starts[1]).abs() < ON_TIME)
+    );
+    log.assert_on_the_bar(&played[32..]);
+}
+
+#[test]
+fn hold_keeps_the_tempo_until_it_is_let_go() {
+    let (take, mut stage) = (
+        Band::steady(110.0, 32).then(120.0, 96).render(RATE),
+        Stage::new(),
+    );
+    let (from, until) = (take.beats[30].seconds, take.beats[64].seconds);
+    stage.play_until(&take, from);
+    stage.controls.follow.hold = true;
+    assert_eq!(stage.play_until(&take, until), Lock::Coasting);
+    stage.controls.follow.hold = false;
+    let log = stage.finish(&take);
+    let held = log.between(from..until);
+    assert!(
+        held.len() > 28 && held.iter().all(|beat| (beat.bpm - 110.0).abs() < 0.1),
+        "{held:?}"
+    );
+    log.assert_on_the_bar(&take.beats[96..]);
+}
+
+#[test]
+fn the_tempo_range_chooses_the_octave() {
+    let within = |slowest: f64, fastest: f64, take: &Recording| {
+        let range = (Bpm::new(slowest).unwrap(), Bpm::new(fastest).unwrap());
+        Stage::with(|settings| (settings.slowest, settings.fastest) = range).finish(take)
+    };
+    let (fast, slow) = (
+        Band::steady(160.0, 96).render(RATE),
+        Band::steady(70.0, 48).render(RATE),
+    );
+    within(60.0, 110.0, &fast).assert_on_the_beat(&every_other(&fast.beats[32..]));
+    within(100.0, 180.0, &slow).assert_on_the_beat(&eighths(&slow.beats[16..]));
+}
+
+#[test]
+fn five_four_and_seven_eight_are_followed_once_set() {
+    for (numerator, denominator) in [(5, 4), (7, 8)] {
+        let signature = Signature::new(numerator, denominator).unwrap();
+        let take = Band::steady(112.0, 140)
+            .bars(&[signature.bar().0])
+            .with_players()
+            .render(RATE);
+        let log = Stage::with(|settings| settings.signature = Some(signature)).finish(&take);
+        log.assert_on_the_bar(&take.beats[8 * numerator as usize..]);
+        let last = log.beats.last().unwrap();
+        assert!(
+            last.signature == signature && (last.bpm - 112.0).abs() < 0.5,
+            "{last:?}"
+        );
+    }
+}
+
+#[test]
+fn six_eight_is_counted_in_eighths_and_its_tempo_in_quarters() {
+    // Two waltz bars at 168 are one bar of 6/8 with 84 quarter notes a minute.
+    let (take, signature) = (
+        Band::steady(168.0, 120)
+            .bars(&[3.0])
+            .with_players()
+            .render(RATE),
+        Signature::new(6, 8).unwrap(),
+    );
+    let log = Stage::with(|settings| settings.signature = Some(signature)).finish(&take);
+    log.assert_on_the_beat(&take.beats[36..]);
+    for (sent, played) in log.beside(&take.beats[36..]).iter().zip(&take.beats[36..]) {
+        assert!(
+            (sent.position - 1) % 3 + 1 == played.position && (sent.bpm - 84.0).abs() < 0.5,
+            "{sent:?}"
+        );
+    }
+}

@@ -1,0 +1,138 @@
+//! What the band plays: grooves that mislead, steady machines, and changes of tempo and bar.
+
+use barline::engine::{Midi, Response};
+use barline::time::Signature;
+use rig::band::{Band, Groove};
+
+use crate::stage::{RATE, Stage, follow};
+
+/// On every beat from the fourth bar, after one Start.
+#[track_caller]
+fn assert_followed(band: Band) {
+    let (played, log) = follow(&band);
+    log.assert_on_the_beat(&played[12..]);
+    assert_eq!(log.times_of(Midi::Start).len(), 1);
+}
+
+#[test]
+fn loud_offbeat_hats_are_not_the_beat() {
+    for bpm in [100.0, 124.0] {
+        assert_followed(Band::steady(bpm, 64).groove(Groove::LoudOffbeats));
+    }
+}
+
+#[test]
+fn a_fast_backbeat_is_not_halved() {
+    assert_followed(Band::steady(174.0, 96));
+}
+
+#[test]
+fn a_slow_backbeat_is_not_doubled() {
+    assert_followed(Band::steady(66.0, 48));
+}
+
+#[test]
+fn accents_every_three_eighths_are_not_the_beat() {
+    assert_followed(Band::steady(126.0, 64).groove(Groove::AccentsInThrees));
+}
+
+#[test]
+fn busier_hats_do_not_double_the_tempo() {
+    assert_followed(Band::steady(84.0, 96).groove(Groove::BusierHats));
+}
+
+#[test]
+fn a_bare_metronome_is_followed() {
+    for bpm in [60.0, 100.0, 180.0] {
+        assert_followed(Band::steady(bpm, 48).groove(Groove::Metronome));
+    }
+}
+
+#[test]
+fn a_drum_machine_is_matched_to_the_millisecond() {
+    for bpm in [80.0, 97.3, 120.0, 143.7] {
+        let (played, log) = follow(&Band::steady(bpm, 96));
+        for beat in log.beside(&played[32..]) {
+            assert!((beat.bpm - bpm).abs() < 0.05, "{} for {bpm}", beat.bpm);
+        }
+        let start = log.times_of(Midi::Start)[0];
+        let errors =
+            log.errors(&played[played.partition_point(|beat| beat.seconds < start - 0.1)..]);
+        let bias = errors.iter().sum::<f64>() / errors.len() as f64;
+        let close = errors.iter().filter(|error| error.abs() < 0.005).count();
+        assert!(
+            bias.abs() < 0.003 && close * 100 >= errors.len() * 95,
+            "at {bpm}: {errors:.4?}"
+        );
+    }
+}
+
+#[test]
+fn no_beat_has_a_wild_tempo_even_before_start() {
+    for bpm in [72.0, 95.0, 128.0, 160.0] {
+        for band in [Band::steady(bpm, 16), Band::steady(bpm, 16).with_players()] {
+            let tempi: Vec<_> = follow(&band).1.beats.iter().map(|beat| beat.bpm).collect();
+            assert!(tempi.len() >= 10, "{tempi:?}");
+            assert!(
+                tempi.iter().all(|sent| (sent / bpm - 1.0).abs() < 0.1),
+                "{tempi:.1?} for {bpm}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_tempo_step_of_a_tenth_is_followed_within_two_bars() {
+    for (from, to) in [(110.0, 121.0), (120.0, 108.0), (90.0, 99.0), (150.0, 135.0)] {
+        let band = Band::steady(from, 32).then(to, 32);
+        for band in [band.clone(), band.with_players()] {
+            let (played, log) = follow(&band);
+            log.assert_on_the_bar(&played[40..]);
+            assert_eq!(log.times_of(Midi::Stop), [], "from {from} to {to}");
+        }
+    }
+}
+
+#[test]
+fn a_short_bar_is_absorbed_within_four_bars() {
+    for short in [2, 3] {
+        let band = Band::steady(120.0, 80 + short)
+            .bars(&[[4.0; 8].as_slice(), &[short as f64, 4.0]].concat());
+        for band in [band.clone(), band.with_players()] {
+            let (played, log) = follow(&band);
+            log.assert_on_the_beat(&played[8..]);
+            log.assert_on_the_bar(&played[32 + short + 16..]);
+            assert_eq!(
+                log.times_of(Midi::Continue).len(),
+                1,
+                "receivers are moved once"
+            );
+        }
+    }
+}
+
+#[test]
+fn three_four_is_told_by_ear() {
+    for bpm in [100.0, 140.0] {
+        let (played, log) = follow(&Band::steady(bpm, 60).bars(&[3.0]).with_players());
+        log.assert_on_the_bar(&played[24..]);
+        assert_eq!(log.beats.last().unwrap().signature, Signature::THREE_FOUR);
+    }
+}
+
+#[test]
+fn response_bar_never_changes_tempo_inside_a_bar_and_beat_stays_closer() {
+    let take = Band::ramp(100.0, 125.0, 80).render(RATE);
+    let [bar, beat] = [Response::Bar, Response::Beat]
+        .map(|response| Stage::with(|settings| settings.response = response).finish(&take));
+    for bar in bar.beside(&take.beats[12..]).chunks(4) {
+        assert!(bar.iter().all(|beat| beat.bpm == bar[0].bpm), "{bar:?}");
+    }
+    let [bar, beat] = [bar, beat].map(|log| {
+        log.errors(&take.beats[12..])
+            .iter()
+            .map(|error| error.abs())
+            .sum::<f64>()
+    });
+    assert!(beat < bar, "{beat} s in all against {bar} s");
+}

@@ -1,0 +1,8 @@
+//! The live follower, played to through the engine and judged by what it sent.
+
+mod command;
+mod controls;
+mod grooves;
+mod signals;
+mod songs;
+mod stage;

@@ -1,0 +1,93 @@
+//! How songs begin, break off and end.
+
+use barline::engine::{Lock, Midi};
+use barline::time::Seconds;
+use rig::band::Band;
+
+use crate::stage::{ON_TIME, RATE, Stage, delayed, follow};
+
+#[test]
+fn start_comes_on_a_downbeat_and_mostly_within_four_seconds() {
+    let wait = |bpm: f64| {
+        let (played, log) = follow(&Band::steady(bpm, 32));
+        let start = log.times_of(Midi::Start)[0];
+        let beat = played
+            .iter()
+            .find(|beat| (beat.seconds - start).abs() < ON_TIME);
+        assert_eq!(
+            beat.map(|beat| beat.position),
+            Some(1),
+            "Start at {start} s at {bpm}"
+        );
+        start - played[0].seconds
+    };
+    let mut waits = [76.0, 88.0, 100.0, 112.0, 124.0, 140.0, 160.0].map(wait);
+    waits.sort_by(f64::total_cmp);
+    assert!(waits[3] <= 4.0, "{waits:?}");
+}
+
+#[test]
+fn after_four_clicks_start_falls_on_the_downbeat() {
+    for bpm in [66.0, 100.0, 132.0, 174.0] {
+        let (played, log) = follow(&Band::steady(bpm, 36).counted_in().with_players());
+        let starts = log.times_of(Midi::Start);
+        assert!(
+            matches!(starts[..], [start] if (start - played[4].seconds).abs() < 0.01),
+            "{starts:?} at {bpm}"
+        );
+        log.assert_on_the_bar(&played[4..]);
+    }
+}
+
+#[test]
+fn it_coasts_in_phase_through_fifteen_seconds_of_silence() {
+    let mut take = Band::steady(97.0, 96).render(RATE);
+    let silence = take.beats[40].seconds - 0.01;
+    take.samples[(silence * RATE) as usize..][..15 * RATE as usize].fill(0.0);
+    let mut stage = Stage::new();
+    assert_eq!(stage.play_until(&take, silence), Lock::Locked);
+    assert_eq!(stage.play_until(&take, silence + 14.0), Lock::Coasting);
+    assert_eq!(stage.play_until(&take, f64::MAX), Lock::Locked);
+    stage.log.assert_on_the_bar(&take.beats[16..]);
+    assert_eq!(stage.log.times_of(Midi::Stop), []);
+}
+
+#[test]
+fn a_new_song_after_a_break_gets_its_own_tempo_and_start() {
+    for next in [Band::steady(138.0, 48), Band::steady(78.0, 48).counted_in()] {
+        let mut stage = Stage::new();
+        stage.play(&Band::steady(97.0, 32).render(RATE).samples);
+        stage.rest(15.0);
+        let (next, begins) = (next.with_players().render(RATE), stage.now());
+        assert_eq!(stage.play(&next.samples), Lock::Locked);
+        stage
+            .log
+            .assert_on_the_bar(&delayed(&next.beats[20..], begins));
+        assert_eq!(stage.log.times_of(Midi::Start).len(), 2);
+    }
+}
+
+#[test]
+fn the_clock_stops_once_the_coasting_time_is_up_or_never() {
+    for (coast, lock) in [
+        (Some(Seconds(30.0)), Lock::Idle),
+        (Some(Seconds(5.0)), Lock::Idle),
+        (None, Lock::Coasting),
+    ] {
+        let mut stage = Stage::with(|settings| settings.coast = coast);
+        stage.play(&Band::steady(120.0, 24).render(RATE).samples);
+        let ended = stage.now();
+        assert_eq!(stage.rest(40.0), lock);
+        let stop = stage
+            .log
+            .times_of(Midi::Stop)
+            .first()
+            .map(|stop| stop - ended);
+        match (coast, stop) {
+            (Some(Seconds(coast)), Some(stop)) => {
+                assert!((coast..coast + 2.0).contains(&stop), "{stop} s")
+            }
+            _ => assert_eq!((coast, stop), (None, None)),
+        }
+    }
+}
