@@ -1,5 +1,7 @@
 //! Barline makes machines follow musicians.
 
+#![warn(missing_docs)]
+
 pub mod engine;
 pub mod formats;
 pub mod map;
