@@ -11,7 +11,7 @@ from .fit import Trainer
 
 SHARDS, HELD_OUT_SHARDS = 44, 2
 # The first fit hears synthesised music alone. Its network labels the recordings that the second adds.
-FIRST_FIT, SECOND_FIT = range(7000), range(7000, 35000)
+FIRST_FIT, SECOND_FIT = range(7000), range(7000, 22000)
 
 
 def clips_in(folder: Path) -> list[clip.Clip]:

@@ -20,6 +20,8 @@ OCTAVES = np.concatenate(
         np.arange(PITCHES) / 12,
     ]
 )
+# Shares of the speed by which each half second strays: for good, and for that half second alone.
+WANDERS, WOBBLES = (0, 0, 0.002, 0.005, 0.012), (0, 0, 0.01, 0.02, 0.035)
 HISS = np.random.default_rng(0).standard_exponential((20000, BANDS + PITCHES), np.float32) ** 0.6
 
 
@@ -69,7 +71,8 @@ def speeds(rng: Rng, frames: int) -> Doubles:
     """How fast each frame runs through a clip. The drift keeps real sounds from meaning a rigid tempo."""
     if rng.random() < 0.3:
         return np.ones(frames)
-    drift = np.cumsum(rng.normal(0, pick(rng, [0, 0, 0.002, 0.005, 0.012]), frames // 25 + 1)).repeat(25)[:frames]
+    wander, wobble = (rng.normal(0, pick(rng, sizes), frames // 25 + 1) for sizes in (WANDERS, WOBBLES))
+    drift = (np.cumsum(wander) + wobble).repeat(25)[:frames]
     drift[rng.integers(frames) :] += rng.uniform(-0.13, 0.13) * (rng.random() < 0.06)
     return np.asarray(log_uniform(rng, 0.85, 1.15) * np.exp(drift - drift.mean()))
 

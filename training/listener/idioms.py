@@ -13,8 +13,26 @@ from .songwriter import Chord, chord_at
 HORNS = [0, 11, 26, 56, 57, 59, 64, 65, 66, 67, 71]
 BRUSH = 69
 # Where a pianist's left hand falls in a bar of four.
-COMPS = [[0, 1.5], [1.5, 3.5], [0.5, 2], [0, 2.5], [1, 2.5], [3.5], [0], [1.5], [0, 2], [2.5, 3.5], []]
-STRUMS = [[0, 1, 1.5, 2.5, 3, 3.5], [0, 1, 1.5, 2, 3, 3.5], [0, 1, 2, 3], [0, 1.5, 2, 3], [0, 1.5, 3]]
+COMPS: list[list[float]] = [
+    [0, 1.5],
+    [1.5, 3.5],
+    [0.5, 2],
+    [0, 2.5],
+    [1, 2.5],
+    [3.5],
+    [0],
+    [1.5],
+    [0, 2],
+    [2.5, 3.5],
+    [],
+]
+STRUMS: list[list[float]] = [
+    [0, 1, 1.5, 2.5, 3, 3.5],
+    [0, 1, 1.5, 2, 3, 3.5],
+    [0, 1, 2, 3],
+    [0, 1.5, 2, 3],
+    [0, 1.5, 3],
+]
 
 Hit = tuple[float, int, float]
 
@@ -28,7 +46,7 @@ def kit(bars: list[float], bar: Callable[[], list[Hit]]) -> Part:
 
 def struck(rng: Rng, chords: list[Chord], bars: list[float], bar: Callable[[], list[float]], held: float) -> Doubles:
     """Chords at the places that `bar` gives; one on an offbeat belongs to the beat after it."""
-    low, backbeat = rng.integers(48, 60), rng.uniform(0, 20)
+    low, backbeat = int(rng.integers(48, 60)), rng.uniform(0, 20)
     times = [start + at for start, length in zip(bar_starts(bars), bars, strict=False) for at in bar() if at < length]
     return rows(
         [
@@ -123,14 +141,15 @@ def shuffle(rng: Rng, bars: list[float]) -> Piece:
 def strummed(rng: Rng, bars: list[float]) -> Piece:
     """Country and folk: root and fifth under a guitar, with or without a drummer."""
     bpm, chords, end = log_uniform(rng, 70, 195), songwriter.progression(rng, bars), sum(bars)
-    strum = pick(rng, [[1.0, 2.0], [0, 1, 1.5, 2, 2.5]] if bars[0] == 3 else [*STRUMS, [1.0, 3.0], [1, 1.5, 3, 3.5]])
+    strums: list[list[float]] = [[1, 2], [0, 1, 1.5, 2, 2.5]] if bars[0] == 3 else [*STRUMS, [1, 3], [1, 1.5, 3, 3.5]]
+    strum = pick(rng, strums)
     starts = [
         start + at for start, length in zip(bar_starts(bars), bars, strict=False) for at in (0, 2)[: 1 + (length > 3)]
     ]
     roots = [(at, 1.2, 33 + (chord_at(chords, at).root + 7 * (n % 2) - 9) % 12, 100) for n, at in enumerate(starts)]
     snare, train = pick(rng, [SNARE, RIM, BRUSH]), pick(rng, [HAT, HAT, SNARE])
-    hits: list[Hit] = [(at / 2, train, 50) for at in range(8)] + [(0, KICK, 105), (1, snare, 95), (3, snare, 95)]
-    hits.append((2, snare if bars[0] == 3 else KICK, 95))
+    hits: list[Hit] = [(at / 2, train, 50) for at in range(8)]
+    hits += [(0, KICK, 105), (1, snare, 95), (3, snare, 95), (2, snare if bars[0] == 3 else KICK, 95)]
     parts = [
         kit(bars, lambda: hits),
         Part("bass", pick(rng, [25, 32, 33]), rows(roots)),

@@ -34,7 +34,7 @@ def line_up(rng: Rng, piece: Piece) -> list[Part]:
     for index, part in enumerate(parts):
         if everyone_rests or (index > 0 and not piece.from_the_top and rng.random() < 0.15):
             first = first if everyone_rests else rng.integers(8)
-            rest = np.take(starts, [first, first + (1 if everyone_rests else rng.integers(1, 6))], mode="clip")
+            rest = starts.take(first + np.array([0, 1 if everyone_rests else rng.integers(1, 6)]), mode="clip")
             silent = (part.notes[:, 0] > rest[0] + 0.1) & (part.notes[:, 0] < rest[1] - 0.1)
             parts[index] = replace(part, notes=part.notes[~silent])
     return parts or piece.parts

@@ -41,7 +41,7 @@ def no_pulse(rng: Rng) -> Floats:
     if kind < 0.76:
         return np.resize(kits.mono(pick(rng, sorted(SOUNDS.glob("ambi_*")))), length)
     times = rng.uniform(0, SECONDS, int(log_uniform(rng, 4, 120)))
-    notes = rows([(at, rng.uniform(0.1, 4), rng.integers(36, 76), rng.uniform(40, 120)) for at in times])
+    notes = rows([(at, rng.uniform(0.1, 4), int(rng.integers(36, 76)), rng.uniform(40, 120)) for at in times])
     drums = rng.random() < 0.3
     return studio.synthesise(rng, notes, 0 if drums else int(rng.integers(96)), drums, length)
 

@@ -15,7 +15,7 @@ from . import arranger, drummer, idioms, lieder, songwriter
 from .midi import excerpt, read_parts, read_quarters, share_near
 from .piece import Doubles, Part, Piece, Rng, bar_starts, log_uniform, pick, swung
 
-GAME_FOLDERS = ["/usr/share/games/openttd", "/usr/share/games/simutrans", "/usr/share/games/doom"]
+GAME_FOLDERS = [Path("/usr/share/games", game) for game in ("openttd", "simutrans", "doom")]
 GROOVE_KEYS = {22: 42, 26: 46, 58: 43}
 BARS = 32
 
@@ -77,7 +77,7 @@ class Repertoire:
         self.pop_songs = share([path.parent for path in data.glob("pop909/*/beat_midi.txt")])
         self.songs = share(list(data.glob("openscore-lieder/*.mxl")))
         self.arranged: list[Piece] = []
-        files = sorted(path for folder in [*GAME_FOLDERS, data / "cc0-midis"] for path in Path(folder).rglob("*"))
+        files = sorted(path for folder in [*GAME_FOLDERS, data / "cc0-midis"] for path in folder.rglob("*"))
         midis = [path.read_bytes() for path in files if path.suffix == ".mid"]
         midis += [midi for path in files if path.suffix == ".wad" for midi in wad_midis(path.read_bytes())]
         games = [sequenced(midi) for index, midi in enumerate(dict.fromkeys(midis)) if (index % 10 == 9) == held_out]
