@@ -34,13 +34,11 @@ impl Clue {
         };
         match steps {
             2 => [a + c, b + d][step] + unlike(x + first, y + z + later),
-            _ if steps.is_multiple_of(4) => {
-                [a, b, c, d][step % 4] + unlike(x + first, y + z + later)
-            }
-            _ if steps.is_multiple_of(3) => {
+            _ if steps.is_multiple_of(3) && !steps.is_multiple_of(4) => {
                 [x, y, z][step % 3] + unlike(a + first, b + c + d + later)
             }
-            _ => unlike(a + x + first, b + c + d + y + z + later),
+            // A bar of five is often heard as one of four, and the first beat of another.
+            _ => [a, b, c, d][step % 4] + unlike(x + first, y + z + later),
         }
     }
 }

@@ -88,7 +88,7 @@ fn a_tempo_step_of_a_tenth_is_followed_within_two_bars() {
         for band in [band.clone(), band.with_players()] {
             let (played, log) = follow(&band);
             log.assert_on_the_bar(&played[40..]);
-            assert_eq!(log.times_of(Midi::Stop), [], "from {from} to {to}");
+            assert_eq!(log.times_of(Midi::Stop).len(), 0, "from {from} to {to}");
         }
     }
 }

@@ -49,7 +49,7 @@ fn it_coasts_in_phase_through_fifteen_seconds_of_silence() {
     assert_eq!(stage.play_until(&take, silence + 14.0), Lock::Coasting);
     assert_eq!(stage.play_until(&take, f64::MAX), Lock::Locked);
     stage.log.assert_on_the_bar(&take.beats[16..]);
-    assert_eq!(stage.log.times_of(Midi::Stop), []);
+    assert_eq!(stage.log.times_of(Midi::Stop).len(), 0);
 }
 
 #[test]
