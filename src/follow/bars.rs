@@ -10,7 +10,7 @@ const MOST_STEPS: usize = 32;
 /// The power to which a step's evidence is raised. The network remembers too, so it repeats itself.
 const PLACE_WEIGHT: f32 = 0.7;
 /// The odds at each step that the count has slipped, as after a short bar.
-const SLIP: f32 = 0.01;
+const SLIP: f32 = 0.005;
 /// How many times likelier another count must be before a running clock takes it up.
 const PERSUASION: f32 = 12.0;
 
@@ -137,8 +137,9 @@ impl Bars {
         }
     }
 
-    /// Weighs what was heard during the step in progress, and recounts if that persuades.
-    pub(super) fn weigh(&mut self, clue: &Clue, running: bool) {
+    /// Weighs what was heard during the step in progress, and recounts if that persuades. The clue's
+    /// downbeat is that of `steps_ago`, of which the network has hindsight.
+    pub(super) fn weigh(&mut self, clue: &Clue, steps_ago: usize, running: bool) {
         let Some(states) = self.states() else { return };
         let odds = |state: usize| match (self.by_ear, self.folded) {
             (true, _) => {
@@ -150,7 +151,7 @@ impl Bars {
                     }
             }
             (false, true) => {
-                if state == 0 {
+                if state == steps_ago % states {
                     clue.downbeat
                 } else {
                     0.1

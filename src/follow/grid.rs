@@ -23,57 +23,48 @@ struct Player {
     fickleness: f64,
 }
 
-const BAND_SLOPPINESS: f64 = 0.009;
-const BAND_WANDER: f64 = 0.002;
-const LOOSE_WANDER: f64 = 0.008;
-const CHANGE_WANDER: f64 = 0.05;
-const CHANGE_SHARE: f64 = 0.1;
-const FICKLENESS: f64 = 0.04;
-
-fn players() -> [Player; 4] {
-    [
-        // A machine, a tight band, a loose one, and any of them changing tempo.
-        Player {
-            sloppiness: 0.0015,
-            slip: 0.0,
-            wander: 0.0,
-            bend: 0.0,
-            share: 0.2,
-            fickleness: 0.002,
-        },
-        Player {
-            sloppiness: BAND_SLOPPINESS,
-            slip: 0.004,
-            wander: BAND_WANDER,
-            bend: 0.0002,
-            share: 0.45,
-            fickleness: FICKLENESS,
-        },
-        Player {
-            sloppiness: 0.014,
-            slip: 0.012,
-            wander: LOOSE_WANDER,
-            bend: 0.0006,
-            share: 0.25,
-            fickleness: FICKLENESS,
-        },
-        Player {
-            sloppiness: 0.014,
-            slip: 0.02,
-            wander: CHANGE_WANDER,
-            bend: 0.0,
-            share: CHANGE_SHARE,
-            fickleness: 0.4,
-        },
-    ]
-}
+/// A machine, a tight band, a loose one, and any of them changing tempo.
+const PLAYERS: [Player; 4] = [
+    Player {
+        sloppiness: 0.0015,
+        slip: 0.0,
+        wander: 0.0,
+        bend: 0.0,
+        share: 0.2,
+        fickleness: 0.002,
+    },
+    Player {
+        sloppiness: 0.009,
+        slip: 0.004,
+        wander: 0.003,
+        bend: 0.0002,
+        share: 0.45,
+        fickleness: 0.05,
+    },
+    Player {
+        sloppiness: 0.014,
+        slip: 0.012,
+        wander: 0.012,
+        bend: 0.0006,
+        share: 0.25,
+        fickleness: 0.05,
+    },
+    Player {
+        sloppiness: 0.014,
+        slip: 0.02,
+        wander: 0.05,
+        bend: 0.0,
+        share: 0.1,
+        fickleness: 0.4,
+    },
+];
 
 /// Seconds of doubt in a beat that has no attack to time it by.
 const BLUR: f64 = 0.008;
 /// The odds that even a clear beat is some other note.
 const STRAY: f64 = 0.03;
 /// What is left of a trend after a beat.
-const TREND_KEPT: f64 = 0.94;
+const TREND_KEPT: f64 = 0.99;
 /// Seconds between steps, outside which no music is followed.
 const PERIODS: (f64, f64) = (0.05, 3.0);
 
@@ -165,7 +156,7 @@ impl Grid {
         };
         Self {
             estimates: [estimate; 4],
-            beliefs: players().map(|player| player.share),
+            beliefs: PLAYERS.map(|player| player.share),
             pulse,
         }
     }
@@ -176,14 +167,13 @@ impl Grid {
 
     /// Moves on to the following step, given when the next one was heard, if it was.
     pub(super) fn step(&mut self, timing: Option<Timing>) {
-        let players = players();
         if let Some(timing) = timing {
             let blur = if timing.sharp { 0.0 } else { BLUR };
             for ((estimate, belief), player) in self
                 .estimates
                 .iter_mut()
                 .zip(&mut self.beliefs)
-                .zip(&players)
+                .zip(&PLAYERS)
             {
                 let variance = (player.sloppiness.powi(2) + blur * blur) / f64::from(timing.height);
                 *belief *= estimate.correct(timing, variance);
@@ -192,12 +182,12 @@ impl Grid {
             let flows: [[f64; 4]; 4] = from_fn(|to| {
                 from_fn(|from| {
                     let stays = if from == to {
-                        1.0 - players[from].fickleness
+                        1.0 - PLAYERS[from].fickleness
                     } else {
                         0.0
                     };
                     self.beliefs[from] / total
-                        * (stays + players[from].fickleness * players[to].share)
+                        * (stays + PLAYERS[from].fickleness * PLAYERS[to].share)
                 })
             });
             self.estimates = flows.map(|flow| blend(&self.estimates, flow));
@@ -205,7 +195,7 @@ impl Grid {
         }
         // With nothing heard the trend is dropped, so that the grid coasts at one tempo.
         let kept = if timing.is_some() { TREND_KEPT } else { 0.0 };
-        for (estimate, player) in self.estimates.iter_mut().zip(&players) {
+        for (estimate, player) in self.estimates.iter_mut().zip(&PLAYERS) {
             estimate.step(player, kept);
         }
         let [next, period, trend] = blend(&self.estimates, self.beliefs).mean;

@@ -29,7 +29,7 @@ const BEAT_WIDTH: f32 = 0.07;
 const DRIFTING: f32 = 0.15;
 const DRIFT_FALL: f32 = 0.4;
 /// The share that is spread over everything at each `drift`, from which a new song grows.
-const ANEW: f32 = 1e-4;
+const ANEW: f32 = 1e-5;
 /// The tempo that music is likeliest to have, and what each frame loses an octave away. It settles close calls.
 const USUAL: f64 = 112.0;
 const RARITY: f64 = 0.03;
@@ -90,8 +90,13 @@ fn pulses_a_minute(row: f64) -> f64 {
     SLOWEST * (FASTEST / SLOWEST).powf(row / (ROWS - 1) as f64)
 }
 
+/// The square of the octaves from the usual tempo.
+pub(super) fn rarity(per_minute: f64) -> f64 {
+    (per_minute / USUAL).log2().powi(2)
+}
+
 fn prior(per_minute: f64) -> f32 {
-    (-RARITY * (per_minute / USUAL).log2().powi(2)).exp() as f32
+    (-RARITY * rarity(per_minute)).exp() as f32
 }
 
 impl PulseFilter {

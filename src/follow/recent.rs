@@ -9,10 +9,10 @@ const KEPT: usize = 256;
 pub(super) const LATELY: i64 = 64;
 /// How far from where it is expected a beat is looked for: a share of the period, and at most so many seconds.
 /// Further catches larger changes of tempo, but is later and nearer the offbeat.
-const REACH: f64 = 0.28;
+const REACH: f64 = 0.25;
 const LONGEST_REACH: f64 = 0.16;
 /// A beat less probable than this is not worth timing.
-const FAINTEST_BEAT: f32 = 0.12;
+const FAINTEST_BEAT: f32 = 0.08;
 /// Seconds from the network's beat within which an attack is taken to be that beat.
 const ATTACK_REACH: f64 = 0.018;
 /// An attack weaker than this is part of the mix's texture.

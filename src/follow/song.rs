@@ -6,7 +6,7 @@ use super::pulse::Pulse;
 use super::recent::Recent;
 use super::steps::Steps;
 use super::{FRAME, Settings};
-use crate::listen::{Hearing, PLACES};
+use crate::listen::{HINDSIGHT, Hearing, PLACES};
 use crate::time::Signature;
 
 /// The share of a step after which its place in the bar is weighed, in time for the next step.
@@ -132,8 +132,9 @@ impl Song {
             .for_each(|(sum, place)| *sum += place);
         *frames += 1.0;
         if recent.now() + FRAME > next - (1.0 - WEIGH_AT) * period {
+            let steps_ago = (HINDSIGHT as f64 * FRAME / period - WEIGH_AT + 0.2).ceil();
             let downbeat = recent
-                .around(next - period, FRAME)
+                .around(next - (1.0 + steps_ago) * period, FRAME)
                 .map(|(_, frame)| frame.downbeat)
                 .fold(0.0, f32::max);
             // So late in the step, the places heard may be those of the next.
@@ -143,6 +144,7 @@ impl Song {
                         places: places.map(|sum| sum / *frames),
                         downbeat,
                     },
+                    steps_ago as usize,
                     running,
                 );
             }

@@ -1,6 +1,7 @@
 //! Decides what to follow: when a song begins, when to change its reading, and when it is over.
 
 mod gestures;
+mod rivals;
 
 use super::clock::Aim;
 use super::count_in::CountIn;
@@ -24,7 +25,7 @@ const PRESENCE_FRAMES: f32 = 20.0;
 const CONFIDENCE_FRAMES: f32 = 35.0;
 /// The average probability of a pulse above which music has begun, and below which it has stopped.
 const MUSIC_BEGINS: f32 = 0.8;
-const MUSIC_STOPS: f32 = 0.3;
+const MUSIC_STOPS: f32 = 0.2;
 /// The filter's belief, and the confidence, that it takes to begin a song. Lower is sooner, and more often wrong.
 const FIRST_BELIEF: f32 = 0.5;
 const FIRST_CONFIDENCE: f32 = 0.35;
@@ -32,12 +33,8 @@ const FIRST_CONFIDENCE: f32 = 0.35;
 const START_PROOF: f64 = 0.5;
 /// A rival must have this many times the belief of the pulse that is followed.
 const RIVAL_ODDS: f32 = 4.0;
-/// Seconds for which a rival must lead: one close by, and one far off for each second of trust, up to a limit.
-const NEAR_PATIENCE: f64 = 0.25;
-const PATIENCE_A_SECOND: f64 = 0.25;
-const MOST_PATIENCE: f64 = 3.0;
-/// Seconds of trust after which the octave is kept for the rest of the song.
-const SETTLED: f64 = 12.0;
+/// Seconds over which the usual period is averaged.
+const USUAL_SECONDS: f64 = 30.0;
 /// Seconds without music after which another tempo means another song.
 const BREAK: f64 = 2.0;
 
@@ -48,6 +45,8 @@ struct Followed {
     trust: f64,
     doubt: f64,
     absence: f64,
+    /// The period that it has lately had, in any octave.
+    usual: f64,
     /// Whether the player has chosen its octave or phase.
     vouched: bool,
     /// Whether the clock may start.
@@ -286,6 +285,7 @@ impl Tracker {
         let song = Song::new(grid, step, &self.settings);
         (self.songs, self.running) = (self.songs + 1, false);
         self.followed.insert(Followed {
+            usual: song.pulse().period,
             song,
             trust: 0.0,
             doubt: 0.0,
@@ -305,6 +305,8 @@ impl Tracker {
             }
             return;
         };
+        let drift = wrapped((followed.song.pulse().period / followed.usual).log2(), 1.0);
+        followed.usual *= (drift * JUDGEMENT / followed.trust.clamp(1.0, USUAL_SECONDS)).exp2();
         if !self.music {
             followed.absence += JUDGEMENT;
             let limit = match self.settings.coast {
@@ -330,63 +332,6 @@ impl Tracker {
         } else {
             followed.doubt += JUDGEMENT * f64::from(belief);
             self.hear_rival(natural);
-        }
-    }
-
-    /// Takes up the filter's best pulse once it has led for long enough.
-    fn hear_rival(&mut self, natural: f64) {
-        let Some(followed) = &mut self.followed else {
-            return;
-        };
-        let (held, step) = (followed.song.pulse(), followed.song.bars().step());
-        let keeps_octave = followed.vouched || followed.trust > SETTLED;
-        let rival = self
-            .best
-            .thinned_to(held)
-            .filter(|_| keeps_octave)
-            .unwrap_or(self.best);
-        let octaves = (rival.period / held.period).log2();
-        let offbeat = wrapped((rival.next - held.next) / held.period, 1.0).abs() > 0.33;
-        let (near, related) = (
-            octaves.abs() < 0.25 && !offbeat,
-            wrapped(octaves, 1.0).abs() < 0.1,
-        );
-        // The rival is followed, but counted so that the clock goes on as before.
-        let absorb = related && !near && (followed.vouched || octaves.abs() > 0.5 && keeps_octave);
-        if rival.period != self.best.period && rival.is_close_to(held) {
-            return;
-        }
-        let patience = match () {
-            () if followed.absence > BREAK => 4.0 * NEAR_PATIENCE,
-            () if near || absorb => NEAR_PATIENCE,
-            () if followed.vouched => 3.0 * MOST_PATIENCE,
-            () => (NEAR_PATIENCE + PATIENCE_A_SECOND * followed.trust).min(MOST_PATIENCE),
-        };
-        if followed.doubt < patience {
-            return;
-        }
-        let grid = Steps::traced(rival, &self.recent);
-        followed.doubt = 0.0;
-        if followed.absence > BREAK && octaves.abs() > 0.08 {
-            self.begin(grid, natural);
-        } else if absorb {
-            followed.song.move_to(
-                grid,
-                (step * octaves.round().exp2()).clamp(0.0625, 4.0),
-                0.5,
-                &self.settings,
-            );
-        } else if near || related && octaves.abs() < 0.5 {
-            followed.song.move_to(
-                grid,
-                step,
-                if followed.vouched { 0.5 } else { 1.0 },
-                &self.settings,
-            );
-            followed.sure &= near || self.running;
-        } else {
-            followed.song.move_to(grid, natural, 1.0, &self.settings);
-            (followed.trust, followed.vouched, followed.sure) = (0.0, false, self.running);
         }
     }
 }

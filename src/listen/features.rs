@@ -6,8 +6,8 @@ use super::vector::{average, dot, floats, ln, squared_distance, vectorised};
 pub(super) const FEATURES: usize = 176;
 /// Frames over which the level is averaged. Dividing by it makes a quiet band sound like a loud one.
 const LEVEL_FRAMES: f32 = 100.0;
-/// Power below which nothing is turned up any further: -110 dB a band.
-const LEVEL_FLOOR: f32 = 1e-11;
+/// Power below which nothing is turned up any further: -140 dB a band.
+const LEVEL_FLOOR: f32 = 1e-14;
 /// Semitones that count as the bass.
 const BASS: usize = 24;
 /// The frames over which harmony is averaged, and the pairs of averages that are compared.

@@ -7,7 +7,7 @@ from .spectra import BANDS, Floats
 
 FEATURES = 176
 LEVEL_FRAMES = 100
-LEVEL_FLOOR = 1e-11
+LEVEL_FLOOR = 1e-14
 # The frames over which harmony is averaged, and the pairs of averages that are compared.
 HARMONY_FRAMES = (3, 10, 30, 100)
 HARMONY_PAIRS = ((0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3))

@@ -34,8 +34,9 @@ def agreement(truth: Doubles, found: Doubles) -> Doubles:
 
 
 def flips_octave(truth: Doubles, found: Doubles, since: float) -> bool:
-    """Whether the beats after `since` are counted at one metrical level for a while, and then at another."""
+    """Whether the clock, after `since`, changes its own tempo so as to count the band at another metrical level."""
     times = found[(found[:, 0] >= since) & (found[:, 0] <= truth[-1, 0]), 0]
     counted = np.interp(times, truth[:, 0], np.arange(len(truth)))
-    ratios = counted[OCTAVE_BEATS:] - counted[:-OCTAVE_BEATS]
-    return bool(len(ratios) and ratios.max() > OCTAVE_RATIO * ratios.min())
+    levels, periods = (values[OCTAVE_BEATS:] - values[:-OCTAVE_BEATS] for values in (counted, times))
+    slower_level, slower_clock = (values[:, None] > OCTAVE_RATIO * values for values in (levels, periods))
+    return bool((slower_level & slower_clock).any())

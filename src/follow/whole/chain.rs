@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// The cost of a change of length from one link to the next, for each unit of its logarithm.
-const STIFFNESS: f32 = 40.0;
+const STIFFNESS: f32 = 55.0;
 /// No change costs more than this, so that a medley can be followed.
 const LEAP: f32 = 18.0;
 

@@ -5,11 +5,11 @@ use crate::follow::bars::Clue;
 use crate::listen::PLACES;
 
 /// The costs, as logarithms, of one bar of another length and of a change of meter.
-const ODD_BAR: f32 = 9.0;
+const ODD_BAR: f32 = 10.0;
 const NEW_METER: f32 = 12.0;
 /// The weights of the place that the network gave at the time, and of its hindsight.
 const PLACE_SHARE: f32 = 0.5;
-const DOWNBEAT_SHARE: f32 = 1.0;
+const DOWNBEAT_SHARE: f32 = 0.6;
 
 /// What was heard of the bar between two pulses.
 fn clue(lanes: &Lanes, start: i64, end: i64) -> Clue {

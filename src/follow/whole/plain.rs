@@ -14,7 +14,7 @@ use crate::time::{Seconds, Signature};
 /// Frames in a pulse: 250 to 40 a minute.
 const PERIODS: Range<usize> = 12..76;
 /// What a beat is worth before its evidence. More favours the faster octave.
-const BEAT_BONUS: f32 = 1.5;
+const BEAT_BONUS: f32 = 1.2;
 /// The worth of a second in which the network agreed on the phase, and on the tempo.
 const PHASE_WORTH: f32 = 3.0;
 const TEMPO_WORTH: f32 = 2.0;

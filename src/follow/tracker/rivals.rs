@@ -1,0 +1,84 @@
+//! When the pulse filter prefers another pulse to the one that is followed.
+
+use super::{BREAK, Tracker};
+use crate::follow::pulse::rarity;
+use crate::follow::steps::Steps;
+use crate::follow::wrapped;
+
+/// Seconds for which a rival must lead: one close by, and one far off for each second of trust, up to a limit.
+const NEAR_PATIENCE: f64 = 0.25;
+const PATIENCE_A_SECOND: f64 = 0.5;
+const MOST_PATIENCE: f64 = 5.0;
+/// Seconds of trust after which the octave is kept for the rest of the song, and the fewer after which
+/// it is kept against a less usual tempo.
+const SETTLED: f64 = 12.0;
+const SETTLED_AGAINST_RARER: f64 = 7.0;
+/// Octaves of sudden change in the tempo that open the choice again: a little over a tenth.
+const LEAP: f64 = 0.16;
+
+impl Tracker {
+    /// Takes up the filter's best pulse once it has led for long enough.
+    pub(super) fn hear_rival(&mut self, natural: f64) {
+        let Some(followed) = &mut self.followed else {
+            return;
+        };
+        let (held, step) = (followed.song.pulse(), followed.song.bars().step());
+        // A leap to nearly twice the tempo is a new section, not a new way to count the old one.
+        let leapt = wrapped((self.best.period / followed.usual).log2(), 1.0).abs() > LEAP;
+        let to_rarer = rarity(60.0 / self.best.period) > rarity(60.0 / held.period);
+        let settled = followed.trust
+            > if to_rarer {
+                SETTLED_AGAINST_RARER
+            } else {
+                SETTLED
+            };
+        let keeps_octave = followed.vouched || settled && !leapt;
+        let thinned = self.best.thinned_to(held).filter(|_| keeps_octave);
+        if thinned.is_some_and(|thinned| thinned.is_close_to(held)) {
+            return;
+        }
+        let rival = thinned.unwrap_or(self.best);
+        let octaves = (rival.period / held.period).log2();
+        let offbeat = wrapped((rival.next - held.next) / held.period, 1.0).abs() > 0.33;
+        let (near, related) = (
+            octaves.abs() < 0.25 && !offbeat,
+            wrapped(octaves, 1.0).abs() < 0.1,
+        );
+        // The rival is followed, but counted so that the clock goes on as before.
+        let absorb = related && !near && (followed.vouched || octaves.abs() > 0.5 && keeps_octave);
+        let patience = match () {
+            () if followed.absence > BREAK => 4.0 * NEAR_PATIENCE,
+            () if near || absorb => NEAR_PATIENCE,
+            () if followed.vouched => 2.0 * MOST_PATIENCE,
+            () => (NEAR_PATIENCE + PATIENCE_A_SECOND * followed.trust).min(MOST_PATIENCE),
+        };
+        if followed.doubt < patience {
+            return;
+        }
+        let grid = Steps::traced(rival, &self.recent);
+        followed.doubt = 0.0;
+        if followed.absence > BREAK && octaves.abs() > 0.08 {
+            self.begin(grid, natural);
+        } else if absorb {
+            let step = (step * octaves.round().exp2()).clamp(0.0625, 4.0);
+            // Only the player may put the clock's beats between the rival's.
+            let grain = if followed.vouched || step > 1.0 {
+                0.5
+            } else {
+                1.0
+            };
+            followed.song.move_to(grid, step, grain, &self.settings);
+        } else if near || related && octaves.abs() < 0.5 {
+            followed.song.move_to(
+                grid,
+                step,
+                if followed.vouched { 0.5 } else { 1.0 },
+                &self.settings,
+            );
+            followed.sure &= near || self.running;
+        } else {
+            followed.song.move_to(grid, natural, 1.0, &self.settings);
+            (followed.trust, followed.vouched, followed.sure) = (0.0, false, self.running);
+        }
+    }
+}
