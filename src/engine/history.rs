@@ -43,7 +43,10 @@ impl History {
 
 impl Course for History {
     fn at(&self, frame: f64) -> Stretch {
-        let next = self.entries.partition_point(|entry| entry.0 <= frame);
+        let next = match self.entries.back() {
+            Some(latest) if latest.0 <= frame => self.entries.len(),
+            _ => self.entries.partition_point(|entry| entry.0 <= frame),
+        };
         Stretch {
             line: next
                 .checked_sub(1)

@@ -11,6 +11,7 @@ use super::{
     AudioOut, Beat, Block, Controls, Feed, Gesture, Heard, Lock, Pulse, Remote, Routes, Sink,
     Snapshot, Source,
 };
+use crate::listen::vectorised;
 use crate::map::TempoMap;
 #[cfg(feature = "plugin")]
 use crate::sync::Ports;
@@ -228,12 +229,7 @@ impl Engine {
             .map(|channel| &channel[offset..end]);
         self.sources.advance(self.now, heard, &mut self.recorder);
 
-        // Sizes are ordered as their bits are, and integers cost the same for denormals.
-        let peak = heard
-            .iter()
-            .filter_map(|channel| channel.iter().map(|sample| sample.abs().to_bits()).max())
-            .max();
-        let peak = f32::from_bits(peak.unwrap_or(0).min(1_f32.to_bits()));
+        let peak = peak(heard[0]).max(peak(heard[1]));
         let passed = self.sources.rate.seconds(Frames((end - offset) as f64));
         let level = peak.max(self.level / (1.0 + (passed / LEVEL_FALL) as f32));
         self.level = if level < LEVEL_FLOOR { 0.0 } else { level };
@@ -331,5 +327,13 @@ pub(crate) fn lock_word(lock: Lock) -> &'static str {
         Lock::Finding => "finding",
         Lock::Locked => "locked",
         Lock::Coasting => "coasting",
+    }
+}
+
+vectorised! {
+    /// Up to full scale. Sizes are ordered as their bits are, and integers cost the same for denormals.
+    fn peak(samples: &[f32]) -> f32 {
+        let highest = samples.iter().fold(0, |highest, sample| sample.abs().to_bits().max(highest));
+        f32::from_bits(highest.min(1_f32.to_bits()))
     }
 }

@@ -7,6 +7,7 @@ mod dense;
 mod echo;
 mod evidence;
 mod features;
+mod fft;
 mod hearing;
 mod intake;
 mod network;

@@ -2,12 +2,13 @@
 //!
 //! The window lasts 40 ms at any sample rate, so its bins are always 25 Hz apart and nothing is resampled.
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use realfft::{ComplexToReal, RealFftPlanner};
+use rustfft::FftPlanner;
 
+use super::fft::LowBins;
 use super::vector::{floats, vectorised};
 
 pub(super) const BANDS: usize = 64;
@@ -24,11 +25,7 @@ const RUN: usize = 4;
 
 /// A windowed FFT, summed into triangular bands.
 struct Analyser {
-    fft: Arc<dyn RealToComplex<f32>>,
-    taper: Vec<f32>,
-    input: Vec<f32>,
-    bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
+    fft: LowBins,
     triangles: Vec<Triangle>,
 }
 
@@ -41,15 +38,11 @@ struct Triangle {
 impl Analyser {
     /// `centre(n)` is the bin that band `n` is centred on, counted from 1.
     fn new(
-        planner: &mut RealFftPlanner<f32>,
+        planner: &mut FftPlanner<f32>,
         length: usize,
         bands: usize,
         centre: impl Fn(f64) -> f64,
     ) -> Self {
-        let fft = planner.plan_fft_forward(length);
-        let hann = |n: usize| {
-            ((1.0 - (TAU * n as f64 / length as f64).cos()) * 2.0 / length as f64) as f32
-        };
         let triangle = |band: usize| {
             let middle = centre(band as f64);
             let below = (middle - centre(band as f64 - 1.0)).max(1.0);
@@ -67,32 +60,14 @@ impl Analyser {
             Triangle { first, weights }
         };
         Self {
-            taper: (0..length).map(hann).collect(),
-            input: fft.make_input_vec(),
-            bins: fft.make_output_vec(),
-            scratch: fft.make_scratch_vec(),
+            fft: LowBins::new(planner, length, BINS),
             triangles: (1..=bands).map(triangle).collect(),
-            fft,
         }
     }
 
     fn measure(&mut self, samples: &[f32], magnitudes: &mut [f32]) {
-        multiply(samples, &self.taper, &mut self.input);
-        // It fails only on buffers of the wrong length, and it made these itself.
-        let _ = self
-            .fft
-            .process_with_scratch(&mut self.input, &mut self.bins, &mut self.scratch);
-        // Under a Hann window, DC lies in these two bins alone.
-        self.bins[..2].fill(Complex32::ZERO);
-        sum_bands(&self.bins, &self.triangles, magnitudes);
-    }
-}
-
-vectorised! {
-    fn multiply(samples: &[f32], taper: &[f32], products: &mut [f32]) {
-        for ((product, sample), taper) in products.iter_mut().zip(samples).zip(taper) {
-            *product = sample * taper;
-        }
+        self.fft.transform(samples);
+        sum_bands(self.fft.bins(), &self.triangles, magnitudes);
     }
 }
 
@@ -127,8 +102,8 @@ pub(super) struct Spectrum {
 
 impl Spectrum {
     pub(super) fn new(window: usize) -> Self {
-        let mut planner = RealFftPlanner::new();
-        let inverse = planner.plan_fft_inverse(LOW_WINDOW);
+        let mut planner = FftPlanner::new();
+        let inverse = RealFftPlanner::new().plan_fft_inverse(LOW_WINDOW);
         let semitone = |n: f64| 440.0 * ((n - 1.0 + LOWEST_NOTE - 69.0) / 12.0).exp2() / 6.25;
         Self {
             // One bin a band at the bottom, widening to fourteen bands an octave at the top.
@@ -155,7 +130,7 @@ impl Spectrum {
 
         // Hann windows a half apart add up to one, so overlapping the low bins decimates the signal.
         let (mut bins, mut decimated) = ([Complex32::ZERO; HALF + 1], [0.0; LOW_WINDOW]);
-        for (low, bin) in bins[..HALF].iter_mut().zip(&self.short.bins) {
+        for (low, bin) in bins[..HALF].iter_mut().zip(self.short.fft.bins()) {
             *low = bin * 0.25;
         }
         // The lengths are right and both end bins are zero, so this cannot fail.

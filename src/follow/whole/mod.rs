@@ -36,6 +36,10 @@ pub(crate) struct Seed {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(
+    not(feature = "plugin"),
+    allow(dead_code, reason = "only the editor infers")
+)]
 pub(crate) enum Direction {
     Left,
     Right,
