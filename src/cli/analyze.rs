@@ -16,6 +16,7 @@ use crate::follow::Settings;
 use crate::formats::{self, Format};
 use crate::listen::Listener;
 use crate::take::{self, Snapshot};
+use crate::time::SampleRate;
 
 /// Steps of the progress bar for each file.
 const STEPS: u64 = 1000;
@@ -38,6 +39,7 @@ pub(super) struct Args {
 
 /// What came of listening to one file.
 struct Heard {
+    rate: SampleRate,
     /// `None` without a pulse.
     take: Option<Snapshot>,
     warning: Option<String>,
@@ -174,6 +176,7 @@ fn listen(path: &Path, settings: &Settings, progress: &ProgressBar) -> Result<He
     progress.inc(STEPS - shown);
     Ok(Heard {
         take,
+        rate: audio.sample_rate(),
         warning: audio.warning(),
     })
 }
@@ -183,7 +186,8 @@ fn deliver(args: &Args, audio: &Path, heard: Heard, paths: &[PathBuf]) -> Result
     let take = heard
         .take
         .ok_or_else(|| Failure::new(format_args!("no beats were heard in {}", audio.display())))?;
-    let options = args.output.options((!args.no_audio).then_some(audio));
+    let mut options = args.output.options((!args.no_audio).then_some(audio));
+    options.sample_rate.get_or_insert(heard.rate);
     output::deliver(&take.map, Some(&take.to_json()), audio, paths, &options)?;
     if paths.is_empty() {
         summary::print_doubts(&take.map, &take.doubts, &mut io::stdout())?;

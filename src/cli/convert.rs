@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::output::{self, Output};
-use super::{Failure, tell};
+use super::{Failure, tell, warn};
 use crate::formats::{self, Format, FormatError, Options, json};
-use crate::map::TempoMap;
+use crate::map::{Beat, TempoMap};
 use crate::time::{Seconds, Signature};
 
 /// The most tracks listed when one has to be chosen.
@@ -49,28 +49,21 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         signature: args.signature,
         ..writing.clone()
     };
-    // A song or a library holds far more than its tempo, and would lose it. A list of beats does not.
     let format = args.from.or(Format::of(&args.input));
-    let is_only_beats = matches!(
-        format,
-        Some(Format::Json | Format::Beats | Format::Csv | Format::Labels)
-    );
-    if !is_only_beats
-        && args
-            .output
-            .paths
-            .iter()
-            .any(|path| formats::is_same_file(path, &args.input))
-    {
-        return Err(Failure::usage(format_args!(
-            "writing over {} would lose all in it but the tempo map; give another name",
-            args.input.display()
-        )));
+    for path in &args.output.paths {
+        formats::spare_source(path, &args.input, format).map_err(Failure::usage)?;
     }
     let import = formats::read(&args.input, &reading).map_err(offer_tracks)?;
     output::warn_of(&args.input, &import.warnings);
     let map = if args.fit {
-        import.map.fitted()?
+        let fitted = import.map.fitted()?;
+        let marks = |beat: Beat| (beat.accented, beat.source);
+        if !import.map.beats().map(marks).eq(fitted.beats().map(marks)) {
+            warn(
+                "fitting joined regions with different templates or sources; each keeps those of its start",
+            );
+        }
+        fitted
     } else {
         import.map
     };

@@ -78,23 +78,26 @@ pub(super) fn deliver(
         return Ok(summary::print(map, source, &mut io::stdout().lock())?);
     }
     for path in paths {
-        if is_standard_output(path) {
-            let options = Options {
-                format: options.format.or(Some(Format::Beats)),
-                ..options.clone()
-            };
-            let (bytes, warnings) = formats::to_bytes(source, map, &options)?;
-            warnings.iter().for_each(warn);
-            io::stdout().write_all(&bytes)?;
-            io::stdout().flush()?;
-        } else if let (Some(take), Some(Format::Json)) = (take, options.format.or(Format::of(path)))
-        {
-            formats::write_bytes(path, take.as_bytes())?;
-        } else {
-            warn_of(path, &formats::write(path, map, options)?);
+        let take = take.filter(|_| options.format.or(Format::of(path)) == Some(Format::Json));
+        match (take, is_standard_output(path)) {
+            (Some(take), true) => io::stdout().write_all(take.as_bytes())?,
+            (Some(take), false) => {
+                formats::check_output(path, options)?;
+                formats::write_bytes(path, take.as_bytes())?;
+            }
+            (None, true) => {
+                let options = Options {
+                    format: options.format.or(Some(Format::Beats)),
+                    ..options.clone()
+                };
+                let (bytes, warnings) = formats::to_bytes(source, map, &options)?;
+                warnings.iter().for_each(warn);
+                io::stdout().write_all(&bytes)?;
+            }
+            (None, false) => warn_of(path, &formats::write(path, map, options)?),
         }
     }
-    Ok(())
+    Ok(io::stdout().flush()?)
 }
 
 pub(super) fn warn_of(path: &Path, warnings: &[String]) {

@@ -39,7 +39,9 @@ pub fn time(text: &str) -> Result<Seconds, String> {
     let seconds = unsigned
         .split(':')
         .try_fold(0.0, |sum, part| number(part).map(|n| sum * 60.0 + n));
-    let seconds = seconds.map_err(|_| format!("“{text}” is not a time such as 1:23.5"))?;
+    let in_other_units = text.trim_end_matches('s').ends_with(char::is_alphabetic);
+    let seconds = (seconds.ok().filter(|_| !in_other_units))
+        .ok_or_else(|| format!("“{text}” is not a time such as 1:23.5"))?;
     Ok(Seconds(if unsigned.len() < text.len() {
         -seconds
     } else {
@@ -80,6 +82,12 @@ mod tests {
                 "{seconds} came back as {read:?}"
             );
         }
+    }
+
+    #[test]
+    fn a_time_in_another_unit_is_not_taken_for_seconds() {
+        assert_eq!(time("2,5 s"), Ok(Seconds(2.5)));
+        assert!(time("500 ms").is_err() && time("2 min").is_err());
     }
 
     #[test]

@@ -63,7 +63,7 @@ pub struct Transport {
     /// The host's own tempo and bars.
     pub tempo: Option<HostTempo>,
     /// Whether this is a render and not a performance. Nothing then leaves by a port or the network.
-    pub offline: bool,
+    pub(crate) offline: bool,
 }
 
 impl Transport {

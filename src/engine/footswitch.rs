@@ -35,6 +35,8 @@ pub(super) struct Footswitch {
     /// The index in the block, the switch, and whether it went down.
     moves: VecDeque<(usize, Switch, bool)>,
     sustained: bool,
+    /// What the sustain pedal meant when it went down, which its release has to undo.
+    pressed_as: Pedal,
     pub holding: bool,
 }
 
@@ -43,6 +45,7 @@ impl Footswitch {
         Self {
             moves: VecDeque::with_capacity(CAPACITY),
             sustained: false,
+            pressed_as: Pedal::Off,
             holding: false,
         }
     }
@@ -87,7 +90,10 @@ impl Footswitch {
                 if std::mem::replace(&mut self.sustained, down) == down {
                     continue;
                 }
-                switch = match pedal {
+                if down {
+                    self.pressed_as = pedal;
+                }
+                switch = match self.pressed_as {
                     Pedal::Off => continue,
                     Pedal::Tap => Switch::Press(Gesture::Tap),
                     Pedal::One => Switch::Press(Gesture::One),
@@ -112,5 +118,20 @@ impl Footswitch {
     pub fn reset(&mut self) {
         self.moves.clear();
         (self.sustained, self.holding) = (false, false);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_pedal_lets_go_of_hold_even_if_it_has_been_given_another_job() {
+        let mut footswitch = Footswitch::new();
+        for (down, pedal) in [(true, Pedal::Hold), (false, Pedal::Tap)] {
+            footswitch.moves.push_back((0, Switch::Sustain, down));
+            assert_eq!(footswitch.gesture_by(0, pedal), None);
+            assert_eq!(footswitch.holding, down);
+        }
     }
 }

@@ -59,4 +59,6 @@ pub(crate) use remote::{Remote, Snapshot};
 pub use sink::{Beat, Sink};
 
 pub use crate::follow::{Gesture, Lock, Response, Settings};
-pub use crate::sync::{AudioOut, Midi, Offsets, Osc, Pulse, PulseRate, Routes, Span};
+#[cfg(any(test, feature = "plugin"))]
+pub(crate) use crate::sync::Osc;
+pub use crate::sync::{AudioOut, Midi, Offsets, Pulse, PulseRate, Routes, Span};

@@ -1,10 +1,10 @@
-//! A map laid on a DAW's timeline, which begins with a downbeat at time zero, and back.
+//! A map laid on a DAW's timeline, which begins with a downbeat at time zero.
 
 use std::ops::{Range, RangeInclusive};
 
 use super::lead_in::{FirstBeat, LeadIn};
 use super::{Job, Problem};
-use crate::map::{Beat, Marker, Pin, Source, TempoMap, TempoPoint};
+use crate::map::{Beat, TempoMap};
 use crate::time::{Bpm, Quarters, Seconds, Signature};
 
 /// A beat slower than this, in BPM, is a pause. A MIDI file cannot go below 3.58.
@@ -14,7 +14,7 @@ const FILLING: Bpm = Bpm::clamped(60.0);
 /// Tempi that DAWs commonly accept, in BPM.
 const ACCEPTED: RangeInclusive<f64> = 19.999..=999.001;
 /// Positions closer than this, in quarters, are one. It is a thousandth of a MIDI tick.
-const SAME: f64 = 1e-6;
+pub(super) const SAME: f64 = 1e-6;
 /// A beat this little before zero, in seconds, counts as on it, and moving one this little is not
 /// worth a warning.
 const UNHEARD: f64 = 0.000_5;
@@ -241,54 +241,5 @@ impl Arrangement {
 
     pub(super) fn length(&self) -> Quarters {
         self.anchors[self.anchors.len() - 1].position
-    }
-}
-
-/// A DAW's timeline as a file gives it. The lists ascend.
-#[derive(Default)]
-pub(super) struct Timeline {
-    pub points: Vec<TempoPoint>,
-    pub signatures: Vec<(Quarters, Signature)>,
-    pub markers: Vec<(Quarters, String)>,
-    pub first_beat: Option<FirstBeat>,
-    pub length: Quarters,
-}
-
-impl Timeline {
-    /// Its map. One that would end at or before its last change goes on for a bar after it.
-    pub(super) fn into_map(self) -> Result<TempoMap, Problem> {
-        let (last_bar_line, signature) = self
-            .signatures
-            .last()
-            .copied()
-            .unwrap_or((Quarters::ZERO, Signature::FOUR_FOUR));
-        let last_change = self
-            .points
-            .last()
-            .map_or(last_bar_line, |point| point.position.max(last_bar_line));
-        let reached =
-            self.length.0 > last_bar_line.0 + SAME && self.length.0 >= last_change.0 - SAME;
-        let length = if reached {
-            self.length
-        } else {
-            last_change + signature.bar()
-        };
-        let whole = TempoMap::from_points(
-            Seconds::ZERO,
-            &self.points,
-            &self.signatures,
-            length,
-            Source::File,
-        )?;
-        let markers = self
-            .markers
-            .into_iter()
-            .filter_map(|(at, name)| Some(Marker::new(name, whole.time_at(at)?, Pin::Beat)))
-            .collect();
-        let map = match self.first_beat {
-            Some(first) => first.cut(whole, &self.points, &self.signatures)?,
-            None => whole,
-        };
-        Ok(map.with_markers(markers)?)
     }
 }

@@ -60,26 +60,16 @@ impl LeadIn {
         } else {
             bar.length.0 - into_bar
         };
-        let signature = holding(length + pickup, bar.signature).unwrap_or(bar.signature);
+        let signature = bar
+            .signature
+            .holding(Quarters(length + pickup))
+            .unwrap_or(bar.signature);
         Self {
             length: Quarters(length),
             end,
             signature,
         }
     }
-}
-
-/// The signature of a bar of so many quarters, in notes no longer than those of `like`.
-fn holding(quarters: f64, like: Signature) -> Option<Signature> {
-    [1, 2, 4, 8, 16, 32, 64]
-        .into_iter()
-        .filter(|&note| note >= like.denominator())
-        .find_map(|note| {
-            let beats = quarters * f64::from(note) / 4.0;
-            Signature::new(beats.round() as u32, note)
-                .ok()
-                .filter(|_| (beats - beats.round()).abs() < 1e-5)
-        })
 }
 
 /// A line of text in a file, by which Barline tells its own lead-in from the music.

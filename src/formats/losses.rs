@@ -47,7 +47,6 @@ fn holds(format: Format, times_only: bool) -> Option<Holds> {
         },
         Format::Mixxx => Holds {
             note_values: true,
-            sources: true,
             ..nothing
         },
         Format::MixxxBars => Holds {

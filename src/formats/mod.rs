@@ -21,6 +21,7 @@ mod rekordbox;
 mod svg;
 mod table;
 mod text;
+mod timeline;
 mod tracks;
 mod xml;
 
@@ -106,6 +107,26 @@ pub(crate) fn check_output(path: &Path, options: &Options) -> Result<(), FormatE
         file::destination(path).map(drop)
     };
     check().map_err(|problem| FormatError::new("write", path, problem))
+}
+
+/// Refuses to write over the song or library that a map came from, which holds far more than its
+/// tempo. A list of beats does not.
+pub(crate) fn spare_source(
+    path: &Path,
+    source: &Path,
+    format: Option<Format>,
+) -> Result<(), String> {
+    let is_only_beats = matches!(
+        format,
+        Some(Format::Json | Format::Beats | Format::Csv | Format::Labels)
+    );
+    if !is_only_beats && is_same_file(path, source) {
+        return Err(format!(
+            "writing over {} would lose all in it but the tempo map; give another name",
+            source.display()
+        ));
+    }
+    Ok(())
 }
 
 /// Whether two paths lead to one file that exists.

@@ -126,7 +126,7 @@ pub(super) fn write(map: &TempoMap, out: &mut impl Write, job: &mut Job) -> Resu
         }
     };
     let beats: Vec<Beat> = map.beats().collect();
-    let end = map.end().unwrap_or(Seconds::ZERO);
+    let end = map.end_of_last_beat().unwrap_or(Seconds::ZERO);
     let times: Vec<f64> = beats
         .iter()
         .map(|beat| beat.time.0)

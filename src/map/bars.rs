@@ -50,7 +50,7 @@ impl TempoMap {
         let (position, start, written) = self.downbeat(number)?;
         let (next, end, _) = self.downbeat(number.checked_add(1)?)?;
         let length = next - position;
-        let signature = holding(length, written).unwrap_or(written);
+        let signature = written.holding(length).unwrap_or(written);
         Some(Bar {
             number,
             start,
@@ -96,13 +96,4 @@ impl TempoMap {
             region.signature,
         ))
     }
-}
-
-/// The signature of a bar of `length`, in notes as close to those of `written` as can be.
-fn holding(length: Quarters, written: Signature) -> Option<Signature> {
-    (written.denominator().ilog2()..=Signature::SHORTEST_NOTE.ilog2()).find_map(|power| {
-        let beats = length.0 * f64::from(1 << power) / 4.0;
-        let whole = (beats - beats.round()).abs() < 100.0 * HAIR;
-        whole.then(|| Signature::new(beats.round() as u32, 1 << power).ok())?
-    })
 }

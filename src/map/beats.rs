@@ -36,6 +36,13 @@ impl Beat {
 }
 
 impl TempoMap {
+    /// The map's end, or later if that cuts the last beat short.
+    pub(crate) fn end_of_last_beat(&self) -> Option<Seconds> {
+        let last = self.beats().last()?;
+        let whole = self.time_at(last.quarters + last.signature.beat())?;
+        Some(whole.max(self.end()?))
+    }
+
     /// Every beat, in order.
     pub fn beats(&self) -> impl Iterator<Item = Beat> + '_ {
         self.beats_on(0, i64::MIN)

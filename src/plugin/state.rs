@@ -26,6 +26,8 @@ pub(super) struct State {
     pub take: Take,
     pub ports: Ports,
     size: Mutex<Vec2>,
+    /// A take that could not be loaded. It is saved again until there is a map to save instead.
+    refused: Mutex<Option<String>>,
 }
 
 impl State {
@@ -37,12 +39,17 @@ impl State {
             take,
             ports: engine.ports(),
             size: Mutex::new(DEFAULT_SIZE),
+            refused: Mutex::default(),
         }
     }
 
     /// The editor's size, in points.
     pub fn size(&self) -> MutexGuard<'_, Vec2> {
         self.size.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn refused(&self) -> MutexGuard<'_, Option<String>> {
+        self.refused.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -55,9 +62,11 @@ unsafe impl Params for State {
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
         let size: [f32; 2] = (*self.size()).into();
+        let refused = self.refused().clone();
+        let refused = refused.filter(|_| self.take.snapshot().map.is_empty());
         let fields = [
             (SIZE, serde_json::to_string(&size).ok()),
-            (TAKE, Some(self.take.save())),
+            (TAKE, refused.or_else(|| Some(self.take.save()))),
             (
                 ADDRESSES,
                 serde_json::to_string(&self.ports.addresses()).ok(),
@@ -72,7 +81,7 @@ unsafe impl Params for State {
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         if let Some(take) = fields.get(TAKE) {
             // The take shows a refusal in the editor, and keeps its map.
-            let _ = self.take.load(take);
+            *self.refused() = self.take.load(take).is_err().then(|| take.clone());
         }
         if let Some(addresses) = read(fields, ADDRESSES) {
             self.ports.set_addresses(addresses);

@@ -56,7 +56,10 @@ impl PulseRate {
 
 /// Which OSC messages are sent.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
+#[cfg_attr(
+    not(feature = "plugin"),
+    allow(dead_code, reason = "only the plugin and `barline live` have ports")
+)]
 pub enum Osc {
     /// None, and no socket is open.
     #[default]
@@ -78,11 +81,11 @@ pub struct Offsets {
     /// The click, the pulses or the phase.
     pub audio: Seconds,
     /// The system MIDI port.
-    pub port: Seconds,
+    pub(crate) port: Seconds,
     /// Ableton Link.
-    pub link: Seconds,
+    pub(crate) link: Seconds,
     /// OSC.
-    pub osc: Seconds,
+    pub(crate) osc: Seconds,
 }
 
 impl Offsets {
@@ -110,13 +113,12 @@ pub struct Routes {
     pub click_mixed: bool,
     /// How many pulses make a quarter note.
     pub pulse_rate: PulseRate,
-    /// MIDI clock to a system port. Like `link` and `osc`, it acts only in the plugin and in
-    /// `barline live`.
-    pub port: bool,
+    /// MIDI clock to a system port.
+    pub(crate) port: bool,
     /// Whether to lead an Ableton Link session.
-    pub link: bool,
+    pub(crate) link: bool,
     /// Which OSC messages are sent.
-    pub osc: Osc,
+    pub(crate) osc: Osc,
     /// How much later than the band each route is.
     pub offsets: Offsets,
 }

@@ -29,7 +29,7 @@ impl Signature {
     /// The largest numerator.
     pub const MOST_BEATS: u32 = 128;
     /// The largest denominator.
-    pub const SHORTEST_NOTE: u32 = 64;
+    const SHORTEST_NOTE: u32 = 64;
 
     /// Checks that the numerator is from 1 to 128 and the denominator a power of two up to 64.
     pub fn new(numerator: u32, denominator: u32) -> Result<Self, TimeError> {
@@ -63,6 +63,15 @@ impl Signature {
     /// The length of a bar.
     pub fn bar(self) -> Quarters {
         self.beat() * f64::from(self.numerator)
+    }
+
+    /// The signature of a bar of `length`, in notes as close to these as can be, and no longer.
+    pub(crate) fn holding(self, length: Quarters) -> Option<Self> {
+        (self.denominator().ilog2()..=Self::SHORTEST_NOTE.ilog2()).find_map(|power| {
+            let beats = length.0 * f64::from(1 << power) / 4.0;
+            let whole = (beats - beats.round()).abs() < 1e-5;
+            whole.then(|| Self::new(beats.round() as u32, 1 << power).ok())?
+        })
     }
 }
 

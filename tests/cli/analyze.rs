@@ -151,3 +151,23 @@ fn each_mistake_gets_one_line_and_no_file() {
         .fails(2, "would both be");
     assert!(!folder.path("a.mid").exists());
 }
+
+#[test]
+fn the_evidence_and_the_rate_reach_every_output_but_never_the_recording() {
+    let folder = Folder::new();
+    put_wav(
+        &folder,
+        "a.wav",
+        &Band::steady(120.0, 24).render(HERTZ).samples,
+    );
+    folder
+        .run("analyze a.wav --no-audio -o a.json -o click.wav")
+        .succeeds();
+    let click = hound::WavReader::open(folder.path("click.wav")).unwrap();
+    assert_eq!(click.spec().sample_rate, HERTZ);
+    let printed = folder.run("analyze a.wav --to json -o -").succeeds().out;
+    assert_eq!(printed, folder.text("a.json"));
+    folder
+        .run("convert a.json --audio a.wav --to json -o a.wav")
+        .fails(1, "would replace the recording");
+}

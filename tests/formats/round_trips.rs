@@ -132,3 +132,14 @@ fn times_alone_come_back_counted_in_the_given_signature() {
         );
     }
 }
+
+#[test]
+fn a_last_beat_that_is_cut_short_comes_back() {
+    let steady = maps::steady(1.0, 120.0, 1, 9);
+    let map = TempoMap::from_regions(steady.regions().to_vec(), Seconds(5.001)).unwrap();
+    let desk = Desk::new();
+    for name in both_ways() {
+        let back = beats(&desk.round_trip(&name, &map));
+        assert_beats(&back, &beats(&map), MILLISECOND, &name);
+    }
+}

@@ -267,3 +267,17 @@ fn an_ambiguous_or_wrong_file_gets_the_line_and_the_cause() {
         assert_says(&desk.refusal(&desk.put("a.beats", text)), cause);
     }
 }
+
+#[test]
+fn downbeat_flags_outrank_a_running_count_and_leave_labels_as_markers() {
+    let desk = Desk::new();
+    for text in [
+        "time,beat,downbeat,label\n1,1,1,\n2,2,0,\n3,3,0,\n4,4,1,Verse\n5,5,0,\n6,6,0,\n7,7,1,\n",
+        "time,downbeat,label\n1,1,\n2,0,\n3,0,\n4,1,Verse\n5,0,\n6,0,\n7,1,\n",
+    ] {
+        let map = desk.read(desk.put("a.csv", text.as_bytes())).map;
+        let positions: Vec<_> = map.beats().map(|beat| beat.position).collect();
+        assert_eq!(positions, [1, 2, 3, 1, 2, 3, 1], "{text}");
+        assert_eq!(maps::marker_names(&map), ["Verse"], "{text}");
+    }
+}

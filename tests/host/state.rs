@@ -164,6 +164,17 @@ fn a_damaged_or_newer_state_leaves_the_map_as_it_is() {
     );
 }
 
+#[test]
+fn a_newer_take_survives_being_opened_and_saved() {
+    let newer = project::hurrying_take().replace("\"version\":1", "\"version\":99");
+    let mut plugin = barline(&[]);
+    project::set_field(&mut plugin, "take", &newer);
+    assert_eq!(
+        project::read(&plugin.save().unwrap())["fields"]["take"],
+        newer
+    );
+}
+
 /// The fixture was saved by version 0.1.0 with every setting but Link, OSC and Bypass away from
 /// its default, and Tap down. It must load for ever.
 #[test]

@@ -60,6 +60,11 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     if args.list {
         return list();
     }
+    if args.headless && args.tempo.is_some() && args.save.is_some() {
+        return Err(Failure::usage(
+            "--tempo does not listen, so --save has nothing to write",
+        ));
+    }
     args.save.as_deref().map(saving::check).transpose()?;
     let controls = Controls {
         source: if args.tempo.is_some() {

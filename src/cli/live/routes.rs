@@ -110,7 +110,7 @@ impl Args {
         let midi_port = match self.port.as_deref() {
             None | Some("virtual") => MidiPort::Virtual,
             Some("jack") => MidiPort::Jack,
-            // A device that is not plugged in yet is waited for, under its whole name.
+            // A device that is not plugged in yet is waited for.
             Some(part) => {
                 let mut names = Ports::midi_ports().unwrap_or_default().into_iter();
                 MidiPort::Device(

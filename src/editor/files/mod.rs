@@ -17,6 +17,7 @@ use super::Deck;
 use super::look::button::{Button, item};
 use super::look::choice::menu;
 use super::moment::{Moment, pressed};
+use crate::formats::Format;
 use crate::map::TempoMap;
 use crate::take::{Snapshot, Take};
 use dialog::{Answer, Dialog, Purpose};
@@ -179,7 +180,10 @@ impl Files {
                 .home
                 .clone()
                 .or(origin.map(opening::map_beside)),
-            Purpose::Export => origin.map(|origin| opening::named_after(origin, "mid")),
+            Purpose::Export => origin.map(|origin| {
+                let is_midi = Format::of(origin) == Some(Format::Midi);
+                opening::named_after(origin, if is_midi { "tempo.mid" } else { "mid" })
+            }),
             Purpose::Open | Purpose::Import => None,
         };
         self.dialog = Some(Dialog::new(purpose, suggestion.as_deref()));

@@ -57,6 +57,9 @@ pub(super) fn import(
 }
 
 pub(super) fn export(path: &Path, document: &Document, take: &Take) -> Result<Done, Failure> {
+    if let Some(origin) = &document.origin {
+        formats::spare_source(path, origin, Format::of(origin)).map_err(Failure::new)?;
+    }
     let warnings = if is_json(path) {
         formats::write_bytes(path, take.to_json().as_bytes()).map(|()| Vec::new())?
     } else {

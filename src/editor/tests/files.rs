@@ -171,3 +171,17 @@ fn playing_stops_at_the_end_of_the_take() {
     studio.settle();
     assert!(studio.shows("Play"));
 }
+
+#[test]
+fn the_song_that_a_map_came_from_is_never_replaced() {
+    let mut studio = Studio::steady();
+    studio.transfer("Export…", "song.mid");
+    let path = studio.path("song.mid");
+    let song = fs::read(&path).unwrap();
+    let mut studio = Studio::opening(studio.folder, Some(&path));
+    studio.type_in("Tempo", "99");
+    studio.transfer("Export…", "song.mid");
+    studio.click("Replace");
+    studio.wait();
+    assert_eq!(fs::read(&path).unwrap(), song);
+}

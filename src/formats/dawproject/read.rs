@@ -6,8 +6,8 @@ use std::io::BufReader;
 use zip::ZipArchive;
 
 use super::{AT_QUARTER, ENDS_AT, PROJECT};
-use crate::formats::arrangement::Timeline;
 use crate::formats::lead_in::FirstBeat;
+use crate::formats::timeline::Timeline;
 use crate::formats::xml::{self, Element};
 use crate::formats::{Job, Problem, file, limits, text};
 use crate::map::{Shape, Source, TempoMap, TempoPoint};

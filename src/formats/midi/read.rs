@@ -2,8 +2,8 @@
 
 use midly::{Format, MetaMessage, Timing, TrackEventKind};
 
-use crate::formats::arrangement::Timeline;
 use crate::formats::lead_in::FirstBeat;
+use crate::formats::timeline::Timeline;
 use crate::formats::{Job, Problem, limits};
 use crate::map::{Shape, TempoMap, TempoPoint};
 use crate::time::{Bpm, Quarters, Signature};

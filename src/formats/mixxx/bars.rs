@@ -164,7 +164,10 @@ pub(in crate::formats) fn write(
         signature_denominator: (code >= 0).then_some(beat.signature.denominator() as i32),
         quarter_beats: Vec::new(),
     };
-    let (beats, end): (Vec<Beat>, _) = (map.beats().collect(), map.end().unwrap_or(Seconds::ZERO));
+    let (beats, end): (Vec<Beat>, _) = (
+        map.beats().collect(),
+        map.end_of_last_beat().unwrap_or(Seconds::ZERO),
+    );
     let bars: Vec<&[Beat]> = beats.chunk_by(|_, next| next.position != 1).collect();
     let mut entries: Vec<Bar> = Vec::new();
     // The even bar that may be repeated: its beats, how long it lasts, and how often it has been played.

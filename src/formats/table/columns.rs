@@ -206,6 +206,7 @@ fn named(header: &Row, time: usize) -> Columns {
         .cells
         .iter()
         .rposition(|cell| heading(cell) == Some(Heading::Position));
+    let counted = in_bar.or(find(Heading::Bar)).or(find(Heading::Downbeat));
     Columns {
         time,
         unit: words
@@ -220,7 +221,7 @@ fn named(header: &Row, time: usize) -> Columns {
         numerator: find(Heading::Numerator),
         denominator: find(Heading::Denominator),
         signature: find(Heading::Signature),
-        marker: find(Heading::Marker).or(in_bar.and(find(Heading::Label))),
+        marker: find(Heading::Marker).or(counted.and(find(Heading::Label))),
     }
 }
 

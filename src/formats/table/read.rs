@@ -188,9 +188,10 @@ fn settle_positions(
     let counts_the_piece = beats
         .array_windows()
         .all(|[beat, next]| beat.position < next.position)
-        && beats
-            .last()
-            .is_some_and(|last| last.position > Some(LONGEST_LONE_BAR) && last.signature.is_none());
+        && beats.last().is_some_and(|last| {
+            (last.position > Some(LONGEST_LONE_BAR) || columns.downbeat.is_some())
+                && last.signature.is_none()
+        });
     if counts_the_piece {
         beats.iter_mut().for_each(|beat| beat.position = None);
     }

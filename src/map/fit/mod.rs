@@ -45,7 +45,8 @@ impl TempoMap {
         fit(&counted, source)
     }
 
-    /// This map's own beats through [`Self::fit`], with its markers and bar templates.
+    /// This map's own beats through [`Self::fit`], with its markers. Each new region takes the bar
+    /// template and the source that were in force at its start.
     pub fn fitted(&self) -> Result<Self, Refusal> {
         let placed = |beat: super::Beat| PlacedBeat {
             time: beat.time,

@@ -79,8 +79,11 @@ fn open_virtual() -> Result<SystemPort, String> {
 
 fn open_device(name: &str) -> Result<SystemPort, String> {
     let watcher = system()?;
-    let port = (watcher.ports().into_iter())
-        .find(|port| name_of(&watcher, port).as_deref() == Some(name))
+    let find = |fits: &dyn Fn(String) -> bool| {
+        (watcher.ports().into_iter()).find(|port| name_of(&watcher, port).is_some_and(fits))
+    };
+    let port = find(&|found| found == name)
+        .or_else(|| find(&|found| found.to_lowercase().contains(&name.to_lowercase())))
         .ok_or_else(|| unplugged(name))?;
     let connection = system()?
         .connect(&port, MidiPort::OWN_NAME)
