@@ -7,7 +7,8 @@ use crate::time::{Bpm, Frames, Quarters, SampleRate, Seconds, Signature};
 const QUARTER: i64 = 48;
 const TICK: i64 = 2;
 /// Seconds by which `Adaptive` lets the next beat miss before it changes tempo inside a bar.
-const TOLERANCE: f64 = 0.02;
+/// Less stays a little closer to the band, and leaves far fewer bars at one tempo.
+const TOLERANCE: f64 = 0.028;
 /// The ratio to the band's tempo within which the clock catches up, once started and before.
 const HURRY: f64 = 1.25;
 const HURRY_BEFORE_START: f64 = 1.06;

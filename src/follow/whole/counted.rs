@@ -5,8 +5,8 @@ use crate::follow::bars::Clue;
 use crate::listen::PLACES;
 
 /// The costs, as logarithms, of one bar of another length and of a change of meter.
-const ODD_BAR: f32 = 10.0;
-const NEW_METER: f32 = 12.0;
+const ODD_BAR: f32 = 15.0;
+const NEW_METER: f32 = 17.0;
 /// The weights of the place that the network gave at the time, and of its hindsight.
 const PLACE_SHARE: f32 = 0.5;
 const DOWNBEAT_SHARE: f32 = 0.6;
