@@ -34,9 +34,8 @@ enum Switch {
 pub(super) struct Footswitch {
     /// The index in the block, the switch, and whether it went down.
     moves: VecDeque<(usize, Switch, bool)>,
-    sustained: bool,
-    /// What the sustain pedal meant when it went down, which its release has to undo.
-    pressed_as: Pedal,
+    /// While the sustain pedal is down: what it meant when it was pressed, which its release has to undo.
+    sustained: Option<Pedal>,
     pub holding: bool,
 }
 
@@ -44,8 +43,7 @@ impl Footswitch {
     pub fn new() -> Self {
         Self {
             moves: VecDeque::with_capacity(CAPACITY),
-            sustained: false,
-            pressed_as: Pedal::Off,
+            sustained: None,
             holding: false,
         }
     }
@@ -86,14 +84,14 @@ impl Footswitch {
     pub fn gesture_by(&mut self, index: usize, pedal: Pedal) -> Option<Gesture> {
         while let Some((_, mut switch, down)) = self.moves.pop_front_if(|next| next.0 <= index) {
             if matches!(switch, Switch::Sustain) {
-                // A half-damper pedal sends many values on its way down.
-                if std::mem::replace(&mut self.sustained, down) == down {
-                    continue;
-                }
-                if down {
-                    self.pressed_as = pedal;
-                }
-                switch = match self.pressed_as {
+                let pressed_as = match (self.sustained, down) {
+                    (None, true) => pedal,
+                    (Some(pressed_as), false) => pressed_as,
+                    // A half-damper pedal sends many values on its way down.
+                    _ => continue,
+                };
+                self.sustained = down.then_some(pressed_as);
+                switch = match pressed_as {
                     Pedal::Off => continue,
                     Pedal::Tap => Switch::Press(Gesture::Tap),
                     Pedal::One => Switch::Press(Gesture::One),
@@ -117,7 +115,7 @@ impl Footswitch {
 
     pub fn reset(&mut self) {
         self.moves.clear();
-        (self.sustained, self.holding) = (false, false);
+        (self.sustained, self.holding) = (None, false);
     }
 }
 

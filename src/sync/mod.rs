@@ -28,7 +28,7 @@ pub use midi::Midi;
 pub(crate) use outbox::EventRoute;
 pub(crate) use ports::Wires;
 #[cfg(feature = "plugin")]
-pub(crate) use ports::{Addresses, MidiPort, Ports, RouteReport, RouteState};
+pub(crate) use ports::{Addresses, MidiPort, Ports, RouteReport, RouteState, is_called};
 pub use routes::{AudioOut, Offsets, Osc, PulseRate, Routes};
 pub use span::{Pulse, Span};
 

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use super::{Failure, tell, warn};
 use crate::editor::{Desk, Editor, OwnDesk};
 use crate::engine::{Controls, Engine, Source};
-use crate::sync::Ports;
+use crate::sync::{Ports, is_called};
 use crate::take::Take;
 use crate::time::Bpm;
 use jack_input::JackInput;
@@ -150,9 +150,4 @@ fn list() -> Result<(), Failure> {
         }
     }
     Ok(())
-}
-
-/// Whether the user's `part` names this device or port.
-fn is_called(name: &str, part: &str) -> bool {
-    name.to_lowercase().contains(&part.to_lowercase())
 }

@@ -77,13 +77,18 @@ fn open_virtual() -> Result<SystemPort, String> {
     Err("This system has no virtual MIDI ports. Choose a device, or a loopback port such as loopMIDI's.".into())
 }
 
+/// Whether a device's name has a part that the user typed, in any case.
+pub(crate) fn is_called(name: &str, part: &str) -> bool {
+    name.to_lowercase().contains(&part.to_lowercase())
+}
+
 fn open_device(name: &str) -> Result<SystemPort, String> {
     let watcher = system()?;
     let find = |fits: &dyn Fn(String) -> bool| {
         (watcher.ports().into_iter()).find(|port| name_of(&watcher, port).is_some_and(fits))
     };
     let port = find(&|found| found == name)
-        .or_else(|| find(&|found| found.to_lowercase().contains(&name.to_lowercase())))
+        .or_else(|| find(&|found| is_called(&found, name)))
         .ok_or_else(|| unplugged(name))?;
     let connection = system()?
         .connect(&port, MidiPort::OWN_NAME)

@@ -28,5 +28,7 @@ mod wires;
 pub(crate) use addresses::{Addresses, MidiPort};
 pub(crate) use gate::{RouteReport, RouteState};
 #[cfg(feature = "plugin")]
+pub(crate) use midi_port::is_called;
+#[cfg(feature = "plugin")]
 pub(crate) use switchboard::Ports;
 pub(crate) use wires::Wires;
