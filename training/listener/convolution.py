@@ -4,35 +4,23 @@ from typing import Any
 
 import numpy as np
 import torch
-from numpy.typing import NDArray
 from torch import Tensor, nn
 
 from .kernels import kernel
+from .precision import BITS, OPERAND, Operands, bits_of, narrow, tensor, widen
 from .spectra import Floats
 
 WIDTH = 64
 TAPS = 4
 EPSILON = 1e-4
-# bfloat16 numbers, as their bits.
-Halves = NDArray[np.uint16]
 
 
 @kernel
-def narrow(value: np.float32) -> np.uint16:
-    return np.uint16((np.float32(value).view(np.uint32) + np.uint32(0x8000)) >> np.uint32(16))
-
-
-@kernel
-def widen(bits: np.uint16) -> np.float32:
-    return np.uint32(np.uint32(bits) << np.uint32(16)).view(np.float32)
-
-
-@kernel
-def gather_taps(x: Floats, dilation: int) -> tuple[Halves, Floats]:
+def gather_taps(x: Floats, dilation: int) -> tuple[Operands, Floats]:
     """Each normalised row beside its predecessors, and the factors that normalised them."""
     clips, frames, _ = x.shape
-    taps, scales = np.empty((clips, frames, TAPS * WIDTH), np.uint16), np.empty((clips, frames), np.float32)
-    rows = np.zeros((frames + TAPS * dilation, WIDTH), np.uint16)
+    taps, scales = np.empty((clips, frames, TAPS * WIDTH), BITS), np.empty((clips, frames), np.float32)
+    rows = np.zeros((frames + TAPS * dilation, WIDTH), BITS)
     for clip in range(clips):
         for t in range(frames):
             row, out, power = x[clip, t], rows[t + TAPS * dilation], np.float32(0)
@@ -49,7 +37,7 @@ def gather_taps(x: Floats, dilation: int) -> tuple[Halves, Floats]:
 
 
 @kernel
-def add_positive(x: Floats, y: Halves) -> Floats:
+def add_positive(x: Floats, y: Operands) -> Floats:
     out = np.empty_like(x)
     for i in range(len(x)):
         out[i] = x[i] + max(widen(y[i]), np.float32(0))
@@ -57,7 +45,7 @@ def add_positive(x: Floats, y: Halves) -> Floats:
 
 
 @kernel
-def where_positive(gradient: Floats, y: Halves) -> Halves:
+def where_positive(gradient: Floats, y: Operands) -> Operands:
     out = np.empty_like(y)
     for i in range(len(y)):
         out[i] = narrow(gradient[i] * np.float32(widen(y[i]) > 0))
@@ -65,7 +53,7 @@ def where_positive(gradient: Floats, y: Halves) -> Halves:
 
 
 @kernel
-def scatter_taps(gradient: Floats, taps: Halves, x: Floats, scales: Floats, dilation: int) -> Floats:
+def scatter_taps(gradient: Floats, taps: Operands, x: Floats, scales: Floats, dilation: int) -> Floats:
     """The gradient through `gather_taps`, plus that of the residual path."""
     out, total = np.empty_like(x), np.empty(x.shape[2], np.float32)
     for clip in range(x.shape[0]):
@@ -90,21 +78,13 @@ def scatter_taps(gradient: Floats, taps: Halves, x: Floats, scales: Floats, dila
     return out
 
 
-def tensor(bits: Halves, columns: int) -> Tensor:
-    return torch.from_numpy(bits).view(torch.bfloat16).view(-1, columns)
-
-
-def bits_of(halves: Tensor) -> Halves:
-    return halves.view(torch.uint16).numpy().ravel()
-
-
 class Convolve(torch.autograd.Function):
     @staticmethod
     def forward(ctx: Any, x: Tensor, weight: Tensor, bias: Tensor, dilation: int) -> Tensor:
         rows = x.detach().contiguous().numpy()
         gathered, scales = gather_taps(rows, dilation)
-        taps, weight = tensor(gathered, TAPS * WIDTH), weight.bfloat16()
-        y = bits_of(torch.addmm(bias.bfloat16(), taps, weight.T))
+        taps, weight = tensor(gathered, TAPS * WIDTH), weight.to(OPERAND)
+        y = bits_of(torch.addmm(bias.to(OPERAND), taps, weight.T))
         ctx.kept = rows, scales, taps, weight, y, dilation
         return torch.from_numpy(add_positive(rows.ravel(), y)).view_as(x)
 

@@ -10,6 +10,7 @@ from torch import Tensor
 from .batches import Corpus, batch
 from .loss import NAMES, SHARES, losses
 from .network import Network
+from .precision import HALVED, OPERAND
 
 CLIPS = 5
 FRAMES = 800
@@ -19,7 +20,7 @@ RATE = 4e-3
 
 def orthogonal(updates: Tensor) -> Tensor:
     """Newton-Schulz steps that bring the singular values of a stack of wide matrices near one."""
-    x = (updates / (updates.norm(dim=(1, 2), keepdim=True) + 1e-7)).bfloat16()
+    x = (updates / (updates.norm(dim=(1, 2), keepdim=True) + 1e-7)).to(OPERAND)
     for _ in range(5):
         gram = x @ x.mT
         x = 3.4445 * x + (-4.775 * gram + 2.0315 * gram @ gram) @ x
@@ -40,7 +41,7 @@ class Trainer:
         self.adam = torch.optim.AdamW([named[name] for name in named if name not in hidden], weight_decay=0, fused=True)
 
     def measure(self, inputs: Tensor, labels: Tensor) -> Tensor:
-        with torch.autocast("cpu", torch.bfloat16):
+        with torch.autocast("cpu", torch.bfloat16, enabled=HALVED):
             logits = self.network(inputs)
         return losses(logits, labels)
 
