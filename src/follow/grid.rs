@@ -165,6 +165,11 @@ impl Grid {
         self.pulse
     }
 
+    /// The standard deviation of the next step's second.
+    pub(super) fn doubt(&self) -> f64 {
+        blend(&self.estimates, self.beliefs).spread[0][0].sqrt()
+    }
+
     /// Moves on to the following step, given when the next one was heard, if it was.
     pub(super) fn step(&mut self, timing: Option<Timing>) {
         if let Some(timing) = timing {

@@ -42,6 +42,10 @@ impl Song {
         self.grid.pulse()
     }
 
+    pub(super) fn steps(&self) -> &Steps {
+        &self.grid
+    }
+
     pub(super) fn bars(&self) -> &Bars {
         &self.bars
     }

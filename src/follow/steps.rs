@@ -1,9 +1,9 @@
 //! A grid that is kept up with the music, and takes back its reading of the last beats when hindsight says so.
 
-use super::FRAME;
 use super::grid::Grid;
 use super::pulse::Pulse;
 use super::recent::Recent;
+use super::{FRAME, wrapped};
 use crate::listen::HINDSIGHT;
 
 /// How well the pulse filter knows the period, as a share of it.
@@ -11,6 +11,10 @@ pub(super) const FILTER_DOUBT: f64 = 0.025;
 /// The most steps by which a new pulse is traced back, and the beat probability that each needs.
 const TRACED_STEPS: usize = 6;
 const TRACED_HEIGHT: f32 = 0.2;
+/// Seconds of doubt in the next step at which the pulse filter's timing is as good as the grid's.
+const EVEN_DOUBT: f64 = 0.018;
+/// The share of a step beyond which the pulse filter is hearing some other beat.
+const SAME_BEAT: f64 = 0.25;
 
 #[derive(Clone, Debug)]
 pub(super) struct Steps {
@@ -19,6 +23,8 @@ pub(super) struct Steps {
     /// The steps since then, which are timed anew at each step.
     open: usize,
     pulse: Pulse,
+    /// In the second of the next step.
+    doubt: f64,
 }
 
 impl Steps {
@@ -27,6 +33,7 @@ impl Steps {
         let settled = Grid::new(pulse, doubt);
         Self {
             pulse: settled.pulse(),
+            doubt: settled.doubt(),
             settled,
             open: 0,
         }
@@ -61,6 +68,15 @@ impl Steps {
         self.pulse
     }
 
+    /// Seconds to add to the next step, given the pulse filter's best pulse. The grid is exact but learns
+    /// only from beats. The filter is rough but hears the notes between them, which tell when a loose band is late.
+    pub(super) fn lean_to(&self, filtered: Pulse) -> f64 {
+        let Pulse { period, next } = self.pulse;
+        let off = wrapped(filtered.next - next, filtered.period.min(period));
+        let same = (-(off / period / SAME_BEAT).powi(4)).exp();
+        off * same / (1.0 + (EVEN_DOUBT / self.doubt).powi(4))
+    }
+
     /// Moves on to the following step once the next one has had time to be heard. Returns whether it did.
     pub(super) fn follow(&mut self, recent: &Recent, listening: bool) -> bool {
         let due = recent.since(self.pulse) >= 0.0;
@@ -72,7 +88,7 @@ impl Steps {
                 self.settled.step(recent.beat_near(self.settled.pulse()));
             }
             self.settled.step(None);
-            self.pulse = self.settled.pulse();
+            (self.pulse, self.doubt) = (self.settled.pulse(), self.settled.doubt());
         }
         due
     }
@@ -86,6 +102,25 @@ impl Steps {
                 (self.settled, self.open) = (grid.clone(), self.open - 1);
             }
         }
-        self.pulse = grid.pulse();
+        (self.pulse, self.doubt) = (grid.pulse(), grid.doubt());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Milliseconds by which a grid at 120 BPM leans to a filter that is `late` seconds behind it.
+    fn lean(doubt: f64, late: f64) -> f64 {
+        let pulse = |next| Pulse { period: 0.5, next };
+        (1000.0 * Steps::new(pulse(1.0), doubt).lean_to(pulse(1.0 + late))).round()
+    }
+
+    #[test]
+    fn only_a_grid_in_doubt_leans_and_only_to_its_own_beat() {
+        assert_eq!((lean(0.05, 0.03), lean(0.05, -0.03)), (30.0, -30.0));
+        assert_eq!(lean(0.05, 0.53), 30.0, "a step further on");
+        assert_eq!(lean(0.002, 0.03), 0.0, "a drum machine");
+        assert_eq!(lean(0.05, 0.24), 0.0, "the offbeat");
     }
 }

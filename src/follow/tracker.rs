@@ -194,9 +194,14 @@ impl Tracker {
         } else {
             0.0
         };
+        let lean = if self.is_coasting() {
+            0.0
+        } else {
+            song.steps().lean_to(self.best)
+        };
         Some(Aim {
             song: self.songs,
-            time: Seconds(song.pulse().next + nudge - lead),
+            time: Seconds(song.pulse().next + lean + nudge - lead),
             position: Quarters(song.quarters_at(song.pulse().next)),
             bpm: Bpm::clamped(60.0 / song.seconds_a_quarter()),
             signature: song.bars().signature(),
