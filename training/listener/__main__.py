@@ -9,9 +9,10 @@ from . import clip, export, label, recordings, render
 from .batches import Corpus
 from .fit import Trainer
 
-SHARDS, HELD_OUT_SHARDS = 44, 2
-# The first fit hears synthesised music alone. Its network labels the recordings that the second adds.
-FIRST_FIT, SECOND_FIT = range(7000), range(7000, 22000)
+SHARDS, HELD_OUT_SHARDS = 68, 2
+# The first fit hears synthesised music alone. Each later one adds recordings that the network before it labelled.
+FIRST_FIT = range(7000)
+LATER_FITS = (("second", range(7000, 22000), 0.7), ("third", range(22000, 46000), 0.55))
 
 
 def clips_in(folder: Path) -> list[clip.Clip]:
@@ -29,9 +30,11 @@ def train(data: Path, work: Path, out: Path) -> None:
     corpus, held_out, trainer = corpus_in(work / "rendered"), corpus_in(work / "held-out"), Trainer()
     trainer.fit(corpus, held_out, FIRST_FIT, 1.0, work / "first.pt")
     recordings.collect(work / "packages", work / "recorded")
-    label.label(trainer.network, work / "recorded", work / "labelled")
-    corpus.recorded = list(filter(label.is_usual, clips_in(work / "labelled")))
-    trainer.fit(corpus, held_out, SECOND_FIT, 0.7, work / "second.pt")
+    for name, steps, peak in LATER_FITS:
+        labelled = work / f"labelled-for-{name}"
+        label.label(trainer.network, work / "recorded", labelled)
+        corpus.recorded = list(filter(label.is_usual, clips_in(labelled)))
+        trainer.fit(corpus, held_out, steps, peak, work / f"{name}.pt")
     export.export(trainer.network, out)
 
 

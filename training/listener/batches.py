@@ -10,19 +10,14 @@ from .features import features
 from .kernels import kernel
 from .piece import Doubles, Rng, log_uniform, pick
 from .spectra import BANDS, FPS, PITCHES, UNPACKED, Floats
+from .wear import OCTAVES, colour, hiss, worn
 
 # A label is a row of these. PLACE is that of the beat in progress, NEAREST that of the nearest beat.
 PHASE, PERIOD, PLACE, DISTANCE, NEAREST, WEIGHT, PULSE = range(7)
-# Where each column of the spectra lies, in octaves above 40 Hz.
-OCTAVES = np.concatenate(
-    [
-        np.log2(25 / 40 * (1 + 21.4 * np.expm1(np.arange(1, BANDS + 1) / 21.4))),
-        np.arange(PITCHES) / 12,
-    ]
-)
 # Shares of the speed by which each half second strays: for good, and for that half second alone.
 WANDERS, WOBBLES = (0, 0, 0.002, 0.005, 0.012), (0, 0, 0.01, 0.02, 0.035)
-HISS = np.random.default_rng(0).standard_exponential((20000, BANDS + PITCHES), np.float32) ** 0.6
+# The share of the music that is recorded, and the odds of each kind of wear on it and on the rest.
+RECORDED, RECORDED_WEAR, RENDERED_WEAR = 0.4, 0.3, 0.1
 
 
 @dataclass
@@ -31,8 +26,11 @@ class Corpus:
     recorded: list[Clip]
     pulseless: list[Clip]
 
-    def music(self, rng: Rng) -> Clip:
-        return pick(rng, self.recorded if self.recorded and rng.random() < 0.35 else self.rendered)
+    def music(self, rng: Rng) -> tuple[Clip, float]:
+        """A clip, and the odds of each kind of wear on it."""
+        if self.recorded and rng.random() < RECORDED:
+            return pick(rng, self.recorded), RECORDED_WEAR
+        return pick(rng, self.rendered), RENDERED_WEAR
 
 
 def labels_at(beats: Doubles, seconds: Doubles, stretch: Doubles) -> Floats:
@@ -77,9 +75,17 @@ def speeds(rng: Rng, frames: int) -> Doubles:
     return np.asarray(log_uniform(rng, 0.85, 1.15) * np.exp(drift - drift.mean()))
 
 
-def excerpt(rng: Rng, clip: Clip, frames: int) -> tuple[Floats, Floats]:
+def groove(rng: Rng, phases: Floats) -> Doubles:
+    """How far ahead to read at each phase, in beats, so that the notes between the beats swing or lean."""
+    even = np.linspace(0, 1, 5)
+    late = rng.uniform(0, 0.13) * np.array(pick(rng, [[0.5, 1, 0.5], [0.5, 0, 0.5], [0, 0, 0]]))
+    played = even + np.pad(late + rng.uniform(-0.03, 0.03, 3), 1)
+    return np.asarray(np.interp(phases, played, even) - phases)
+
+
+def excerpt(rng: Rng, clip: Clip, wear: float, frames: int, pace: float = 1) -> tuple[Floats, Floats]:
     """Up to `frames` frames at a mean power of one, and their labels."""
-    stretch = speeds(rng, frames)
+    stretch = pace * speeds(rng, frames)
     spare = len(clip.spectra) - 2 - stretch.sum()
     first = 0 if spare < 1 or (len(clip.spectra) < 30 * FPS and rng.random() < 0.3) else rng.integers(int(spare))
     at = first + np.cumsum(stretch) - stretch[0]
@@ -87,8 +93,11 @@ def excerpt(rng: Rng, clip: Clip, frames: int) -> tuple[Floats, Floats]:
     columns = np.arange(BANDS + PITCHES)
     columns[14:BANDS] = np.minimum(columns[14:BANDS] + rng.integers(-2, 3), BANDS - 1)
     columns[BANDS:] = np.clip(columns[BANDS:] + rng.integers(-3, 4), BANDS, BANDS + PITCHES - 1)
-    power = resampled(clip.spectra, at, columns)
-    return power / (power.mean() + 1e-12), labels_at(clip.beats, at / FPS, stretch[: len(at)])
+    labels = labels_at(clip.beats, at / FPS, stretch[: len(at)])
+    if rng.random() < wear / 2:
+        at = np.clip(at + groove(rng, labels[:, PHASE]) * labels[:, PERIOD], 0, len(clip.spectra) - 2)
+    power = worn(rng, resampled(clip.spectra, at, columns), wear)
+    return power / (power.mean() + 1e-12), labels
 
 
 def programme(rng: Rng, corpus: Corpus, frames: int) -> tuple[Floats, Floats]:
@@ -97,8 +106,8 @@ def programme(rng: Rng, corpus: Corpus, frames: int) -> tuple[Floats, Floats]:
     while left:
         length, kind = left if rng.random() < 0.86 else min(left, int(rng.integers(40, frames))), rng.random()
         silent = kind < 0.3 and (length < left or left < frames)
-        clip = pick(rng, corpus.pulseless) if silent or kind > 0.95 else corpus.music(rng)
-        power, labels = excerpt(rng, clip, length)
+        clip, wear = (pick(rng, corpus.pulseless), RENDERED_WEAR) if silent or kind > 0.95 else corpus.music(rng)
+        power, labels = excerpt(rng, clip, wear, length)
         # Nobody can know the beat, or that it has stopped, in the first moments after a change.
         settled = np.minimum(1, np.arange(len(labels)) / FPS / 2) ** 2
         labels[:, WEIGHT] *= 0.05 + 0.95 * settled
@@ -107,28 +116,18 @@ def programme(rng: Rng, corpus: Corpus, frames: int) -> tuple[Floats, Floats]:
     return np.concatenate([power for power, _ in pieces]), np.concatenate([labels for _, labels in pieces])
 
 
-def colour(rng: Rng, depth: float) -> Floats:
-    """A random equaliser, as gains in power."""
-    decibels = np.interp(OCTAVES, np.arange(9), rng.normal(0, depth, 9)) + rng.normal(0, depth / 4) * (OCTAVES - 4)
-    if rng.random() < 0.15:
-        decibels -= np.maximum(0, OCTAVES - rng.uniform(6.2, 7.8)) * pick(rng, [20, 400])
-    if rng.random() < 0.15:
-        decibels -= np.maximum(0, rng.uniform(0.5, 3) - OCTAVES) * 15
-    return np.asarray(10 ** (np.maximum(decibels, -150) / 10), np.float32)
-
-
 def example(rng: Rng, corpus: Corpus, frames: int) -> tuple[Floats, Floats]:
     power, labels = programme(rng, corpus, frames)
-    if rng.random() < 0.3:
-        stray, _ = excerpt(rng, pick(rng, corpus.pulseless), frames)
-        power[: len(stray)] += stray * np.float32(log_uniform(rng, 0.01, 0.5))
+    if rng.random() < 0.35:
+        # Slowed down, talk is like a singer who ignores the beat, and a singer can be far louder than the band.
+        stray, _ = excerpt(rng, pick(rng, corpus.pulseless), 0, frames, pick(rng, [0.4, 0.6, 1]))
+        power[: len(stray)] += stray * np.float32(log_uniform(rng, 0.03, 15))
     if rng.random() < 0.15:
-        other, _ = excerpt(rng, corpus.music(rng), frames)
+        other, _ = excerpt(rng, corpus.music(rng)[0], 0, frames)
         middle = np.exp(-((OCTAVES - rng.uniform(3, 5.5)) ** 2)) * log_uniform(rng, 0.01, 0.3)
         power[: len(other)] += other * middle.astype(np.float32) * labels[: len(other), PULSE, None]
     if rng.random() < 0.5:
-        hiss = HISS[rng.integers(len(HISS) - frames) :][:frames]
-        power += hiss * colour(rng, 4) * np.float32(log_uniform(rng, 1e-6, 0.03))
+        power += hiss(rng, frames) * colour(rng, 4) * np.float32(log_uniform(rng, 1e-6, 0.03))
     return features(np.sqrt(power * colour(rng, rng.uniform(1, 6))) * np.float32(0.01)), labels
 
 

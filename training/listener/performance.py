@@ -8,10 +8,22 @@ from .clip import UNKNOWN, places
 from .piece import Doubles, Part, Piece, Rng, bar_starts, log_uniform, pick
 
 
+def phrasing(rng: Rng, piece: Piece, count: int) -> Doubles:
+    """The share by which each beat is longer for a player who leans on the bar line and slows as a phrase ends."""
+    starts, depth = bar_starts(piece.bars), log_uniform(rng, 0.01, 0.06)
+    bar, within = np.divmod(np.interp(np.arange(count), starts, np.arange(len(starts))), 1)
+    length = pick(rng, [2, 4, 4])
+    arch = (2 * ((bar + within) % length / length) - 0.8) ** 2
+    lean = rng.normal(0, 0.4, 12)[(within * 12).astype(int)]
+    return np.asarray(depth * (2 * arch + lean + rng.normal(0, 0.5, count)))
+
+
 def timeline(rng: Rng, piece: Piece, count: int) -> Doubles:
     """The second at which each of `count` whole beats falls, from zero."""
     drift = log_uniform(rng, 0.005, 0.03) if piece.rubato else pick(rng, [0, 0, 0.002, 0.004, 0.008])
     pace = np.cumsum(rng.normal(0, drift, count)) * 0.7 + rng.normal(0, drift, count)
+    if piece.phrased:
+        pace += phrasing(rng, piece, count)
     if drift and rng.random() < 0.15:
         pace += np.arange(count) * rng.normal(0, 0.003)
     if rng.random() < (0.25 if piece.on_stage else 0.1):

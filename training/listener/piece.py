@@ -20,6 +20,7 @@ class Part:
     role: Role
     program: int
     notes: Doubles
+    decibels: float = 0
 
 
 @dataclass
@@ -30,6 +31,7 @@ class Piece:
     bars: list[float]
     bpm: float
     rubato: bool = False
+    phrased: bool = False
     on_stage: bool = False
     from_the_top: bool = False
     has_downbeats: bool = True

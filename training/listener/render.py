@@ -13,7 +13,7 @@ from .spectra import FPS, RATE, Floats, pack, spectra
 
 SECONDS = 22
 CLIPS_A_SHARD = 160
-FIRST_STAGE_SHARD = 27
+FIRST_STAGE_SHARD, FIRST_AFIELD_SHARD = 27, 44
 SOUNDS = Path("/usr/share/sonic-pi/samples")
 
 
@@ -56,7 +56,8 @@ def render(data: Path, folder: Path, shards: range, held_out: bool = False) -> N
     for shard in missing:
         rng = np.random.default_rng([shard, held_out])
         repertoire.arranged.clear()
-        draw = repertoire.draw if shard < FIRST_STAGE_SHARD else repertoire.draw_for_stage
+        draws = (repertoire.draw, repertoire.draw_for_stage, repertoire.draw_afield)
+        draw = draws[(shard >= FIRST_STAGE_SHARD) + (shard >= FIRST_AFIELD_SHARD)]
         clips = [music(rng, draw) for _ in range(CLIPS_A_SHARD)]
         for _ in range(CLIPS_A_SHARD // 16):
             audio = no_pulse(rng)

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import symusic
 
-from . import arranger, drummer, idioms, lieder, songwriter
+from . import arranger, crossrhythms, drummer, idioms, lieder, songwriter
 from .midi import excerpt, read_parts, read_quarters, share_near
 from .piece import Doubles, Part, Piece, Rng, bar_starts, log_uniform, pick, swung
 
@@ -68,6 +68,13 @@ def with_feel(rng: Rng, parts: list[Part], bpm: float) -> list[Part]:
     return [replace(part, notes=swung(part.notes, ratio, unit)) for part in parts]
 
 
+def unplugged(rng: Rng, piece: Piece) -> Piece:
+    """Without drums, often in free time, and with the tune well to the fore."""
+    parts = [part for part in piece.parts if part.role != "drums"]
+    parts = [replace(part, decibels=rng.uniform(0, 12) * (part.role == "lead")) for part in parts]
+    return replace(piece, parts=parts, phrased=rng.random() < 0.6, from_the_top=False)
+
+
 class Repertoire:
     def __init__(self, data: Path, held_out: bool) -> None:
         def share(paths: list[Path]) -> list[Path]:
@@ -110,6 +117,18 @@ class Repertoire:
     def draw_for_stage(self, rng: Rng) -> Piece:
         """Mostly the idioms, by players who lean on the beat and change tempo more."""
         return replace(idioms.draw(rng, BARS) if rng.random() < 0.65 else self.draw(rng), on_stage=True)
+
+    def draw_afield(self, rng: Rng) -> Piece:
+        """What is hardest to follow: cross-rhythms, and players with no drummer."""
+        sources = [self.song, self.song, self.pop, self.pop, self.arrangement, self.game, self.draw_for_stage]
+        while True:
+            kind = rng.random()
+            if kind < 0.1:
+                piece = self.played_drums(rng)
+            else:
+                piece = crossrhythms.draw(rng, BARS) if kind < 0.55 else unplugged(rng, pick(rng, sources)(rng))
+            if piece.parts:
+                return replace(piece, on_stage=rng.random() < 0.5)
 
     def arrangement(self, rng: Rng) -> Piece:
         while not self.arranged:

@@ -94,7 +94,7 @@ def mix(rng: Rng, parts: list[Part], length: int) -> Floats:
     out = np.zeros(length, np.float32)
     crowd = max(1, sum(part.role == "chords" for part in parts) / 2) ** 0.5
     for part in parts:
-        gain = 10 ** (rng.normal(*LEVELS[part.role]) / 20) / (crowd if part.role == "chords" else 1)
+        gain = 10 ** ((rng.normal(*LEVELS[part.role]) + part.decibels) / 20) / (crowd if part.role == "chords" else 1)
         out += level(instrument(rng, part, length)) * np.float32(gain)
     if rng.random() < 0.75:
         out = reverberate(rng, out)
