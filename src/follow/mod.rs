@@ -9,6 +9,7 @@ mod clock;
 mod count_in;
 mod counting;
 mod grid;
+mod octave;
 mod pulse;
 mod recent;
 mod settings;

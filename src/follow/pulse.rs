@@ -90,13 +90,8 @@ fn pulses_a_minute(row: f64) -> f64 {
     SLOWEST * (FASTEST / SLOWEST).powf(row / (ROWS - 1) as f64)
 }
 
-/// The square of the octaves from the usual tempo.
-pub(super) fn rarity(per_minute: f64) -> f64 {
-    (per_minute / USUAL).log2().powi(2)
-}
-
 fn prior(per_minute: f64) -> f32 {
-    (-RARITY * rarity(per_minute)).exp() as f32
+    (-RARITY * (per_minute / USUAL).log2().powi(2)).exp() as f32
 }
 
 impl PulseFilter {

@@ -6,6 +6,7 @@ mod rivals;
 use super::clock::Aim;
 use super::count_in::CountIn;
 use super::counting::{fold, note_value};
+use super::octave::Octave;
 use super::pulse::{Pulse, PulseFilter};
 use super::recent::{LATELY, Recent};
 use super::song::Song;
@@ -29,8 +30,8 @@ const MUSIC_STOPS: f32 = 0.2;
 /// The filter's belief, and the confidence, that it takes to begin a song. Lower is sooner, and more often wrong.
 const FIRST_BELIEF: f32 = 0.5;
 const FIRST_CONFIDENCE: f32 = 0.35;
-/// The clock may start once the seconds of trust, the confidence and the certainty of the bar multiply to this.
-const START_PROOF: f64 = 0.5;
+/// The clock may start once the seconds of trust, the confidence and the certainties of bar and octave multiply to this.
+const START_PROOF: f64 = 0.35;
 /// A rival must have this many times the belief of the pulse that is followed.
 const RIVAL_ODDS: f32 = 4.0;
 /// Seconds over which the usual period is averaged.
@@ -58,6 +59,7 @@ struct Followed {
 pub(super) struct Tracker {
     settings: Settings,
     filter: PulseFilter,
+    octave: Octave,
     recent: Recent,
     count_in: CountIn,
     taps: Taps,
@@ -80,6 +82,7 @@ impl Tracker {
         Self {
             settings: Settings::default(),
             filter: PulseFilter::new(),
+            octave: Octave::default(),
             recent: Recent::new(),
             count_in: CountIn::default(),
             taps: Taps::default(),
@@ -112,7 +115,7 @@ impl Tracker {
 
     fn forget(&mut self) {
         self.filter.reset();
-        (self.followed, self.count_in, self.taps) = Default::default();
+        (self.followed, self.octave, self.count_in, self.taps) = Default::default();
         (
             self.running,
             self.music,
@@ -215,6 +218,7 @@ impl Tracker {
         self.running = running;
         self.recent.push(heard);
         self.filter.hear(heard);
+        self.octave.hear(&heard.tempo);
         self.take_stock(heard);
         let holding = self.settings.hold && running;
         if let Some(followed) = &mut self.followed {
@@ -328,8 +332,9 @@ impl Tracker {
             followed.absence = (followed.absence.min(2.0 * BREAK)
                 - JUDGEMENT * f64::from(self.confidence))
             .max(0.0);
-            let proof =
-                followed.trust * f64::from(self.confidence * followed.song.bars().certainty());
+            let period = followed.song.pulse().period * fold(self.settings.signature) as f64;
+            let certainty = followed.song.bars().certainty() * self.octave.certainty(60.0 / period);
+            let proof = followed.trust * f64::from(self.confidence * certainty);
             followed.sure |= proof > START_PROOF && !self.count_in.is_under_way();
             if !self.running && !followed.vouched && natural != followed.song.bars().step() {
                 followed.song.recount(natural, &self.settings);

@@ -1,7 +1,6 @@
 //! When the pulse filter prefers another pulse to the one that is followed.
 
 use super::{BREAK, Tracker};
-use crate::follow::pulse::rarity;
 use crate::follow::steps::Steps;
 use crate::follow::wrapped;
 
@@ -9,10 +8,10 @@ use crate::follow::wrapped;
 const NEAR_PATIENCE: f64 = 0.25;
 const PATIENCE_A_SECOND: f64 = 0.5;
 const MOST_PATIENCE: f64 = 5.0;
-/// Seconds of trust after which the octave is kept for the rest of the song, and the fewer after which
-/// it is kept against a less usual tempo.
-const SETTLED: f64 = 12.0;
-const SETTLED_AGAINST_RARER: f64 = 7.0;
+/// Stands for `PATIENCE_A_SECOND` before Start, when a change of mind disturbs nobody.
+const PATIENCE_BEFORE_START: f64 = 0.15;
+/// Seconds of trust after which the octave is kept for the rest of the song.
+const SETTLED: f64 = 10.0;
 /// Octaves of sudden change in the tempo that open the choice again: a little over a tenth.
 const LEAP: f64 = 0.16;
 
@@ -25,14 +24,7 @@ impl Tracker {
         let (held, step) = (followed.song.pulse(), followed.song.bars().step());
         // A leap to nearly twice the tempo is a new section, not a new way to count the old one.
         let leapt = wrapped((self.best.period / followed.usual).log2(), 1.0).abs() > LEAP;
-        let to_rarer = rarity(60.0 / self.best.period) > rarity(60.0 / held.period);
-        let settled = followed.trust
-            > if to_rarer {
-                SETTLED_AGAINST_RARER
-            } else {
-                SETTLED
-            };
-        let keeps_octave = followed.vouched || settled && !leapt;
+        let keeps_octave = followed.vouched || followed.trust > SETTLED && !leapt;
         let thinned = self.best.thinned_to(held).filter(|_| keeps_octave);
         if thinned.is_some_and(|thinned| thinned.is_close_to(held)) {
             return;
@@ -46,11 +38,16 @@ impl Tracker {
         );
         // The rival is followed, but counted so that the clock goes on as before.
         let absorb = related && !near && (followed.vouched || octaves.abs() > 0.5 && keeps_octave);
+        let a_second = if self.running {
+            PATIENCE_A_SECOND
+        } else {
+            PATIENCE_BEFORE_START
+        };
         let patience = match () {
             () if followed.absence > BREAK => 4.0 * NEAR_PATIENCE,
             () if near || absorb => NEAR_PATIENCE,
             () if followed.vouched => 2.0 * MOST_PATIENCE,
-            () => (NEAR_PATIENCE + PATIENCE_A_SECOND * followed.trust).min(MOST_PATIENCE),
+            () => (NEAR_PATIENCE + a_second * followed.trust).min(MOST_PATIENCE),
         };
         if followed.doubt < patience {
             return;

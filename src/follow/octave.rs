@@ -1,0 +1,66 @@
+//! How sure the network is of the octave. A clock that starts while it wavers is likely to double or halve on stage.
+
+use crate::listen::{TEMPI, tempo_class};
+
+/// Frames over which the network's tempi are averaged.
+const FRAMES: f32 = 35.0;
+/// Classes on each side that count as the same tempo: a third of an octave.
+const NEAR: f64 = 6.0;
+/// The share of belief that leaves no doubt, and how steeply certainty falls below it.
+const PLAIN: f32 = 0.9;
+const STEEPNESS: i32 = 6;
+/// Some grooves are two tempi at once for ever, and the clock must start on those too.
+const LEAST_CERTAINTY: f32 = 0.1;
+
+pub(super) struct Octave {
+    tempi: [f32; TEMPI],
+}
+
+impl Default for Octave {
+    fn default() -> Self {
+        Self { tempi: [1e-6; _] }
+    }
+}
+
+impl Octave {
+    pub(super) fn hear(&mut self, tempi: &[f32; TEMPI]) {
+        for (average, heard) in self.tempi.iter_mut().zip(tempi) {
+            // The small constant keeps the average clear of denormals.
+            *average += (heard + 1e-6 - *average) / FRAMES;
+        }
+    }
+
+    /// Up to one: that so many pulses a minute is the way to count the music.
+    pub(super) fn certainty(&self, per_minute: f64) -> f32 {
+        let class = tempo_class(per_minute);
+        let near: f32 = (0..TEMPI)
+            .filter(|&index| (index as f64 - class).abs() < NEAR)
+            .map(|index| self.tempi[index])
+            .sum();
+        let share = near / self.tempi.iter().sum::<f32>();
+        (share / PLAIN).powi(STEEPNESS).clamp(LEAST_CERTAINTY, 1.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// After two seconds in which the network took turns at these tempi.
+    fn having_heard(per_minute: &[f64]) -> Octave {
+        let mut octave = Octave::default();
+        for &tempo in per_minute.iter().cycle().take(100) {
+            let mut tempi = [0.0; TEMPI];
+            tempi[tempo_class(tempo).round() as usize] = 1.0;
+            octave.hear(&tempi);
+        }
+        octave
+    }
+
+    #[test]
+    fn a_loose_tempo_is_certain_and_a_split_between_octaves_is_not() {
+        assert_eq!(having_heard(&[76.0, 80.0, 85.0]).certainty(80.0), 1.0);
+        let split = having_heard(&[80.0, 160.0]);
+        assert_eq!([split.certainty(80.0), split.certainty(160.0)], [0.1; 2]);
+    }
+}
