@@ -333,7 +333,12 @@ impl Tracker {
                 - JUDGEMENT * f64::from(self.confidence))
             .max(0.0);
             let period = followed.song.pulse().period * fold(self.settings.signature) as f64;
-            let certainty = followed.song.bars().certainty() * self.octave.certainty(60.0 / period);
+            let octave = if followed.vouched {
+                1.0
+            } else {
+                self.octave.certainty(60.0 / period)
+            };
+            let certainty = followed.song.bars().certainty() * octave;
             let proof = followed.trust * f64::from(self.confidence * certainty);
             followed.sure |= proof > START_PROOF && !self.count_in.is_under_way();
             if !self.running && !followed.vouched && natural != followed.song.bars().step() {
