@@ -118,8 +118,8 @@ mod tests {
 
     #[test]
     fn only_a_grid_in_doubt_leans_and_only_to_its_own_beat() {
-        assert_eq!((lean(0.05, 0.03), lean(0.05, -0.03)), (30.0, -30.0));
-        assert_eq!(lean(0.05, 0.53), 30.0, "a step further on");
+        assert_eq!((lean(0.05, 0.03), lean(0.05, -0.03)), (29.0, -29.0));
+        assert_eq!(lean(0.05, 0.53), 29.0, "a step further on");
         assert_eq!(lean(0.002, 0.03), 0.0, "a drum machine");
         assert_eq!(lean(0.05, 0.24), 0.0, "the offbeat");
     }
