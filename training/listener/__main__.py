@@ -8,11 +8,18 @@ import torch
 from . import clip, export, label, recordings, render
 from .batches import Corpus
 from .fit import Trainer
+from .network import Network
 
-SHARDS, HELD_OUT_SHARDS = 68, 2
+SHARDS, HELD_OUT_SHARDS = 150, 2
 # The first fit hears synthesised music alone. Each later one adds recordings that the network before it labelled.
 FIRST_FIT = range(7000)
-LATER_FITS = (("second", range(7000, 22000), 0.7), ("third", range(22000, 46000), 0.55))
+LATER_FITS = (
+    ("second", range(7000, 22000), 0.7),
+    ("third", range(22000, 46000), 0.55),
+    ("fourth", range(46000, 88000), 0.4),
+)
+# The weights that ship are the mean of these fits' weights.
+AVERAGED = ("third", "fourth")
 
 
 def clips_in(folder: Path) -> list[clip.Clip]:
@@ -22,6 +29,12 @@ def clips_in(folder: Path) -> list[clip.Clip]:
 def corpus_in(folder: Path) -> Corpus:
     clips = clips_in(folder)
     return Corpus([one for one in clips if len(one.beats)], [], [one for one in clips if not len(one.beats)])
+
+
+def mean_of(checkpoints: list[Path]) -> Network:
+    states, network = [torch.load(path)["network"] for path in checkpoints], Network()
+    network.load_state_dict({name: torch.stack([state[name] for state in states]).mean(0) for name in states[0]})
+    return network
 
 
 def train(data: Path, work: Path, out: Path) -> None:
@@ -35,7 +48,7 @@ def train(data: Path, work: Path, out: Path) -> None:
         label.label(trainer.network, work / "recorded", labelled)
         corpus.recorded = list(filter(label.is_usual, clips_in(labelled)))
         trainer.fit(corpus, held_out, steps, peak, work / f"{name}.pt")
-    export.export(trainer.network, out)
+    export.export(mean_of([work / f"{name}.pt" for name in AVERAGED]), out)
 
 
 if __name__ == "__main__":

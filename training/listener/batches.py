@@ -18,6 +18,8 @@ PHASE, PERIOD, PLACE, DISTANCE, NEAREST, WEIGHT, PULSE = range(7)
 WANDERS, WOBBLES = (0, 0, 0.002, 0.005, 0.012), (0, 0, 0.01, 0.02, 0.035)
 # The share of the music that is recorded, and the odds of each kind of wear on it and on the rest.
 RECORDED, RECORDED_WEAR, RENDERED_WEAR = 0.4, 0.3, 0.1
+# The share of excerpts in which a bar is cut short.
+SHORTENED = 0.08
 
 
 @dataclass
@@ -83,20 +85,39 @@ def groove(rng: Rng, phases: Floats) -> Doubles:
     return np.asarray(np.interp(phases, played, even) - phases)
 
 
+def with_short_bar(rng: Rng, beats: Doubles, at: Doubles) -> Doubles:
+    """The frames to read so that one bar of four loses its last beat or two."""
+    # A frame early, so that the attacks are whole.
+    frames = beats[:, 0] * FPS - 1
+    lines = np.flatnonzero((beats[:, 1] == 0) & (frames > at[0] + 4 * FPS) & (frames < at[-1] - 2 * FPS))
+    if len(lines := lines[lines >= 4]) == 0:
+        return at
+    line = rng.choice(lines)
+    cut = frames[line - pick(rng, [1, 2, 2])]
+    return np.where(at < cut, at, at + frames[line] - cut)
+
+
+def transposed(rng: Rng) -> NDArray[np.int64]:
+    """Columns to read, so that the timbre and the key both move."""
+    columns = np.arange(BANDS + PITCHES)
+    columns[14:BANDS] = np.minimum(columns[14:BANDS] + rng.integers(-2, 3), BANDS - 1)
+    columns[BANDS:] = np.clip(columns[BANDS:] + rng.integers(-3, 4), BANDS, BANDS + PITCHES - 1)
+    return columns
+
+
 def excerpt(rng: Rng, clip: Clip, wear: float, frames: int, pace: float = 1) -> tuple[Floats, Floats]:
     """Up to `frames` frames at a mean power of one, and their labels."""
     stretch = pace * speeds(rng, frames)
     spare = len(clip.spectra) - 2 - stretch.sum()
     first = 0 if spare < 1 or (len(clip.spectra) < 30 * FPS and rng.random() < 0.3) else rng.integers(int(spare))
     at = first + np.cumsum(stretch) - stretch[0]
+    if rng.random() < SHORTENED:
+        at = with_short_bar(rng, clip.beats, at)
     at = at[at < len(clip.spectra) - 1]
-    columns = np.arange(BANDS + PITCHES)
-    columns[14:BANDS] = np.minimum(columns[14:BANDS] + rng.integers(-2, 3), BANDS - 1)
-    columns[BANDS:] = np.clip(columns[BANDS:] + rng.integers(-3, 4), BANDS, BANDS + PITCHES - 1)
     labels = labels_at(clip.beats, at / FPS, stretch[: len(at)])
     if rng.random() < wear / 2:
         at = np.clip(at + groove(rng, labels[:, PHASE]) * labels[:, PERIOD], 0, len(clip.spectra) - 2)
-    power = worn(rng, resampled(clip.spectra, at, columns), wear)
+    power = worn(rng, resampled(clip.spectra, at, transposed(rng)), wear)
     return power / (power.mean() + 1e-12), labels
 
 

@@ -13,7 +13,9 @@ from .spectra import FPS, RATE, Floats, pack, spectra
 
 SECONDS = 22
 CLIPS_A_SHARD = 160
-FIRST_STAGE_SHARD, FIRST_AFIELD_SHARD = 27, 44
+# The first shard that each way of drawing pieces makes. From the last on, they take turns.
+FIRST_STAGE_SHARD, FIRST_AFIELD_SHARD, FIRST_MIXED_SHARD = 27, 44, 68
+TURNS = (0, 1, 0, 1, 0, 2)
 SOUNDS = Path("/usr/share/sonic-pi/samples")
 
 
@@ -57,7 +59,8 @@ def render(data: Path, folder: Path, shards: range, held_out: bool = False) -> N
         rng = np.random.default_rng([shard, held_out])
         repertoire.arranged.clear()
         draws = (repertoire.draw, repertoire.draw_for_stage, repertoire.draw_afield)
-        draw = draws[(shard >= FIRST_STAGE_SHARD) + (shard >= FIRST_AFIELD_SHARD)]
+        in_order = (shard >= FIRST_STAGE_SHARD) + (shard >= FIRST_AFIELD_SHARD)
+        draw = draws[in_order if shard < FIRST_MIXED_SHARD else TURNS[shard % len(TURNS)]]
         clips = [music(rng, draw) for _ in range(CLIPS_A_SHARD)]
         for _ in range(CLIPS_A_SHARD // 16):
             audio = no_pulse(rng)
