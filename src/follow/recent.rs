@@ -2,7 +2,7 @@
 
 use super::FRAME;
 use super::pulse::Pulse;
-use crate::listen::{HINDSIGHT, Hearing, Onset};
+use crate::listen::{ACCENTS, HINDSIGHT, Hearing, Onset};
 
 const KEPT: usize = 256;
 /// Frames over which the loudness of the moment is taken.
@@ -59,6 +59,7 @@ fn reach(pulse: Pulse) -> f64 {
 
 pub(super) struct Recent {
     frames: [Frame; KEPT],
+    accents: [[f32; ACCENTS]; KEPT],
     newest: i64,
 }
 
@@ -66,6 +67,7 @@ impl Recent {
     pub(super) fn new() -> Self {
         Self {
             frames: [Frame::default(); KEPT],
+            accents: [[0.0; _]; _],
             newest: -1,
         }
     }
@@ -78,6 +80,7 @@ impl Recent {
             onset: heard.onset,
             peak: heard.peak,
         };
+        self.accents[self.newest as usize % KEPT] = heard.accents;
         let earlier = &mut self.frames[(self.newest as usize + KEPT - HINDSIGHT) % KEPT];
         (earlier.beat, earlier.downbeat) = (heard.past[1] + heard.past[2], heard.past[2]);
     }
@@ -87,10 +90,13 @@ impl Recent {
         self.newest as f64 * FRAME
     }
 
+    fn keeps(&self, ago: i64) -> bool {
+        (0..KEPT as i64).contains(&ago) && ago <= self.newest
+    }
+
     /// Silence, if it is not kept.
     pub(super) fn ago(&self, frames: i64) -> Frame {
-        let kept = (0..KEPT as i64).contains(&frames) && frames <= self.newest;
-        if kept {
+        if self.keeps(frames) {
             self.frames[(self.newest - frames) as usize % KEPT]
         } else {
             Frame::default()
@@ -100,6 +106,19 @@ impl Recent {
     /// The highest sample over a range of frames ago.
     pub(super) fn peak(&self, ago: std::ops::Range<i64>) -> f32 {
         ago.map(|frames| self.ago(frames).peak).fold(0.0, f32::max)
+    }
+
+    /// The mean accents between two times, from one frame at least.
+    pub(super) fn accents(&self, seconds: std::ops::Range<f64>) -> [f32; ACCENTS] {
+        let [first, end] = [seconds.start, seconds.end].map(|at| (at / FRAME).round() as i64);
+        let frames = (end - first).max(1);
+        let mut means = [0.0; ACCENTS];
+        for index in (first..first + frames).filter(|&index| self.keeps(self.newest - index)) {
+            for (mean, accent) in means.iter_mut().zip(self.accents[index as usize % KEPT]) {
+                *mean += accent / frames as f32;
+            }
+        }
+        means
     }
 
     /// The frames within `reach` seconds of a time, with their numbers.

@@ -1,6 +1,6 @@
 //! The one reading of the music that is being followed: a grid of steps, and their count in bars.
 
-use super::bars::{Bars, Clue};
+use super::bars::{Bars, Clue, Sound};
 use super::counting::fold;
 use super::pulse::Pulse;
 use super::recent::Recent;
@@ -148,6 +148,7 @@ impl Song {
                         places: places.map(|sum| sum / *frames),
                         downbeat,
                     },
+                    &sound_of(recent, next - period, period),
                     steps_ago as usize,
                     running,
                 );
@@ -155,4 +156,10 @@ impl Song {
             self.places = None;
         }
     }
+}
+
+/// The step that began at `start`, in parts that are centred on its quarters.
+fn sound_of(recent: &Recent, start: f64, period: f64) -> Sound {
+    let edge = |part: usize| start + (part as f64 - 0.5) * period / 4.0;
+    std::array::from_fn(|part| recent.accents(edge(part)..edge(part + 1)))
 }

@@ -1,5 +1,6 @@
 //! What the listener makes of one frame.
 
+use super::features::ACCENTS;
 use super::onset::Onset;
 use super::vector::{softmax, vectorised};
 
@@ -16,7 +17,7 @@ pub(crate) fn tempo_class(per_minute: f64) -> f64 {
     (per_minute / 40.0).ln() / 6f64.ln() * (TEMPI - 1) as f64
 }
 
-/// Probabilities, but for the last two fields.
+/// Probabilities, but for the last three fields.
 #[derive(Clone, Debug)]
 pub(crate) struct Hearing {
     /// Of no beat, a beat within the bar and a downbeat.
@@ -32,6 +33,7 @@ pub(crate) struct Hearing {
     pub(crate) pulse: f32,
     pub(crate) onset: Onset,
     pub(crate) peak: f32,
+    pub(crate) accents: [f32; ACCENTS],
 }
 
 impl Default for Hearing {
@@ -45,6 +47,7 @@ impl Default for Hearing {
             pulse: 0.0,
             onset: Onset::default(),
             peak: 0.0,
+            accents: [0.0; _],
         }
     }
 }

@@ -18,6 +18,7 @@ mod tests;
 mod vector;
 
 pub(crate) use evidence::Evidence;
+pub(crate) use features::ACCENTS;
 pub(crate) use hearing::{HINDSIGHT, Hearing, PHASES, PLACES, TEMPI, tempo_class};
 pub(crate) use onset::Onset;
 pub(crate) use vector::{exp, floats, ln, sum, vectorised};
@@ -71,6 +72,7 @@ impl Listener {
         self.hearing.onset = self.onsets.find(window);
         let features = self.features.describe(self.spectrum.measure(window));
         self.hearing.read(&self.network.run(features));
+        self.hearing.accents = self.features.accents();
         (taken, Some(&self.hearing))
     }
 

@@ -1,0 +1,148 @@
+//! A forward filter over the place in the bar and the step of the groove together.
+//!
+//! A short bar moves both, and is common. A mistaken downbeat moves only the first, and is rare. So the count
+//! follows at once when the groove comes round early, and holds when the network wavers over a groove that goes on.
+
+use std::array::from_fn;
+
+use super::groove::{Groove, LONGEST, Sound};
+
+/// The longest bar, in steps, whose downbeat is listened for. Longer ones are only counted.
+pub(super) const MOST_PLACES: usize = 32;
+/// The odds at each step that the bar was cut short or drawn out, and that the groove has been counted from the wrong step.
+const SLIP: f32 = 0.015;
+const MISTAKE: f32 = 0.0003;
+/// The power to which the network's odds are raised: at first, for how many steps, and at last.
+/// It remembers too, so the longer it goes on the more it repeats itself.
+const FIRST_WEIGHT: f32 = 0.7;
+const FIRST_STEPS: f32 = 12.0;
+const LAST_WEIGHT: f32 = 0.25;
+/// What is added to the network's odds, so that it can rule no place out.
+const FLOOR: f32 = 0.02;
+
+/// The places that are weighed against each other.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Places {
+    /// The steps of one bar.
+    Bar(usize),
+    /// Four steps of 4/4, then three of 3/4.
+    FourOrThree,
+}
+
+impl Places {
+    pub(super) fn len(self) -> usize {
+        match self {
+            Self::Bar(steps) => steps,
+            Self::FourOrThree => 7,
+        }
+    }
+
+    /// The first place of the bar that holds `place`, and that bar's length.
+    fn bar_of(self, place: usize) -> (usize, usize) {
+        match self {
+            Self::Bar(steps) => (0, steps),
+            Self::FourOrThree if place < 4 => (0, 4),
+            Self::FourOrThree => (4, 3),
+        }
+    }
+
+    fn after(self, place: usize, steps: usize) -> usize {
+        let (first, length) = self.bar_of(place);
+        first + (place - first + steps) % length
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct BarFilter {
+    places: Places,
+    groove: Groove,
+    /// For each step of the groove, in each place.
+    beliefs: [[f32; MOST_PLACES]; LONGEST],
+    weighed: f32,
+}
+
+impl BarFilter {
+    /// With so much belief in one place, and the rest spread over all.
+    pub(super) fn new(places: Places, place: usize, belief: f32) -> Self {
+        let mut filter = Self {
+            places,
+            groove: Groove::new(1),
+            beliefs: [[0.0; _]; _],
+            weighed: 0.0,
+        };
+        filter.beliefs[0][..places.len()].fill((1.0 - belief) / places.len() as f32);
+        filter.beliefs[0][place] += belief;
+        filter.learn_anew(place);
+        filter
+    }
+
+    /// Forgets the groove, and listens for one as long as the bar that holds `place`.
+    pub(super) fn learn_anew(&mut self, place: usize) {
+        let beliefs = from_fn(|place| self.belief_in(place));
+        self.beliefs = [[0.0; _]; _];
+        (self.beliefs[0], self.groove) = (beliefs, Groove::new(self.places.bar_of(place).1));
+    }
+
+    pub(super) fn belief_in(&self, place: usize) -> f32 {
+        self.beliefs[..self.groove.steps()]
+            .iter()
+            .map(|beliefs| beliefs[place])
+            .sum()
+    }
+
+    pub(super) fn likeliest(&self) -> usize {
+        (0..self.places.len()).fold(0, |best, place| {
+            if self.belief_in(place) > self.belief_in(best) {
+                place
+            } else {
+                best
+            }
+        })
+    }
+
+    /// Moves on by a step.
+    pub(super) fn advance(&mut self) {
+        let (before, steps) = (self.beliefs, self.groove.steps());
+        for (step, beliefs) in before[..steps].iter().enumerate() {
+            for (place, &belief) in beliefs[..self.places.len()].iter().enumerate() {
+                self.beliefs[(step + 1) % steps][self.places.after(place, 1)] = belief;
+            }
+        }
+    }
+
+    /// Takes in the network's odds of each place, and the sound of the step in progress.
+    pub(super) fn weigh(&mut self, odds: impl Fn(usize) -> f32, sound: &Sound) {
+        self.loosen();
+        self.weighed += 1.0;
+        let weight = (FIRST_WEIGHT * FIRST_STEPS / self.weighed).clamp(LAST_WEIGHT, FIRST_WEIGHT);
+        let of_step = self.groove.odds(sound);
+        let rows = &mut self.beliefs[..self.groove.steps()];
+        for place in 0..self.places.len() {
+            let of_place = (odds(place) + FLOOR).powf(weight);
+            for (beliefs, of_step) in rows.iter_mut().zip(of_step) {
+                beliefs[place] *= of_place * of_step;
+            }
+        }
+        let total: f32 = rows.as_flattened().iter().sum();
+        rows.as_flattened_mut()
+            .iter_mut()
+            .for_each(|belief| *belief /= total);
+        let steps = from_fn(|step| rows.get(step).map_or(0.0, |beliefs| beliefs.iter().sum()));
+        self.groove.learn(sound, &steps);
+    }
+
+    /// Lets the bar slip, and the count be mistaken.
+    fn loosen(&mut self) {
+        let (before, steps, places) = (self.beliefs, self.groove.steps(), self.places);
+        for (step, beliefs) in self.beliefs[..steps].iter_mut().enumerate() {
+            let mistaken = before[step].iter().sum::<f32>() / places.len() as f32;
+            for (place, belief) in beliefs[..places.len()].iter_mut().enumerate() {
+                let length = places.bar_of(place).1.max(steps);
+                let slips =
+                    (0..length).map(|by| before[(step + by) % steps][places.after(place, by)]);
+                let slipped = slips.sum::<f32>() / length as f32;
+                *belief += (slipped - *belief) * SLIP + (mistaken - *belief) * MISTAKE;
+            }
+        }
+    }
+}
