@@ -5,11 +5,11 @@
 //! and [`clock`] steers towards the result by tempo alone.
 
 mod bars;
+mod certainty;
 mod clock;
 mod count_in;
 mod counting;
 mod grid;
-mod octave;
 mod pulse;
 mod recent;
 mod settings;

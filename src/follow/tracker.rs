@@ -2,11 +2,13 @@
 
 mod gestures;
 mod rivals;
+#[cfg(test)]
+mod tests;
 
+use super::certainty::{Octave, certainty};
 use super::clock::Aim;
 use super::count_in::CountIn;
 use super::counting::{fold, note_value};
-use super::octave::Octave;
 use super::pulse::{Pulse, PulseFilter};
 use super::recent::{LATELY, Recent};
 use super::song::Song;
@@ -30,7 +32,7 @@ const MUSIC_STOPS: f32 = 0.2;
 /// The filter's belief, and the confidence, that it takes to begin a song. Lower is sooner, and more often wrong.
 const FIRST_BELIEF: f32 = 0.5;
 const FIRST_CONFIDENCE: f32 = 0.35;
-/// The clock may start once the seconds of trust, the confidence and the certainties of bar and octave multiply to this.
+/// The clock may start once the seconds of trust, the confidence and the certainties of bar, octave and phase multiply to this.
 const START_PROOF: f64 = 0.35;
 /// A rival must have this many times the belief of the pulse that is followed.
 const RIVAL_ODDS: f32 = 4.0;
@@ -71,10 +73,11 @@ pub(super) struct Tracker {
     unjudged: u32,
     running: bool,
     music: bool,
-    /// Running averages of the probability of a pulse, of its being in three, and of the phase that is followed.
+    /// Running averages of the probability of a pulse, of its being in three, of the phase that is followed, and of its offbeat.
     presence: f32,
     threes: f32,
     confidence: f32,
+    offbeat: f32,
 }
 
 impl Tracker {
@@ -98,6 +101,7 @@ impl Tracker {
             presence: 0.0,
             threes: 0.0,
             confidence: 0.0,
+            offbeat: 0.0,
         }
     }
 
@@ -122,6 +126,7 @@ impl Tracker {
             self.presence,
             self.threes,
             self.confidence,
+            self.offbeat,
         ) = Default::default();
     }
 
@@ -258,19 +263,27 @@ impl Tracker {
             .map_or(self.best, |followed| followed.song.pulse());
         let phase = (self.recent.now() - followed.next) / followed.period;
         let steps = fold(self.settings.signature) as f64;
-        let close = |class: &usize| {
-            wrapped(*class as f64 / PHASES as f64 * steps - phase, 1.0).abs() < 0.12 * steps.sqrt()
+        let agreement = |phase: f64| -> f32 {
+            let close = |class: &usize| {
+                wrapped(*class as f64 / PHASES as f64 * steps - phase, 1.0).abs()
+                    < 0.12 * steps.sqrt()
+            };
+            (0..PHASES)
+                .filter(close)
+                .map(|class| heard.phase[class])
+                .sum()
         };
-        let agreement: f32 = (0..PHASES)
-            .filter(close)
-            .map(|class| heard.phase[class])
-            .sum();
         // The small constants keep the averages clear of denormals.
         self.presence += (pulse + 1e-6 - self.presence) / PRESENCE_FRAMES;
         self.threes += (heard.place[4..7].iter().sum::<f32>() - self.threes) / CONFIDENCE_FRAMES;
-        self.confidence = (self.confidence
-            + (agreement * pulse + 1e-6 - self.confidence) / CONFIDENCE_FRAMES)
-            .min(1.0);
+        for (average, phase) in [
+            (&mut self.confidence, phase),
+            (&mut self.offbeat, phase + 0.5),
+        ] {
+            *average = (*average
+                + (agreement(phase) * pulse + 1e-6 - *average) / CONFIDENCE_FRAMES)
+                .min(1.0);
+        }
         self.music = self.presence
             > if self.music {
                 MUSIC_STOPS
@@ -333,12 +346,13 @@ impl Tracker {
                 - JUDGEMENT * f64::from(self.confidence))
             .max(0.0);
             let period = followed.song.pulse().period * fold(self.settings.signature) as f64;
-            let octave = if followed.vouched {
+            let beat = if followed.vouched {
                 1.0
             } else {
                 self.octave.certainty(60.0 / period)
+                    * certainty(self.confidence / (self.confidence + self.offbeat))
             };
-            let certainty = followed.song.bars().certainty() * octave;
+            let certainty = followed.song.bars().certainty() * beat;
             let proof = followed.trust * f64::from(self.confidence * certainty);
             followed.sure |= proof > START_PROOF && !self.count_in.is_under_way();
             if !self.running && !followed.vouched && natural != followed.song.bars().step() {

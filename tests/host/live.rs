@@ -95,6 +95,11 @@ fn what_cannot_be_done_is_refused_with_the_cause() {
         ("--offset drums=3", 2, "the routes are"),
         ("--pulses 3", 2, "1, 2, 4, 24 and 48"),
         ("--tempo 0", 2, "from 20 to 400"),
+        (
+            "--headless --tempo 100 --save set.json",
+            2,
+            "--save has nothing to write",
+        ),
         ("--notes", 1, "--headless needs none"),
     ] {
         let output = live(folder.path(), &[])

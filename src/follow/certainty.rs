@@ -1,4 +1,5 @@
-//! How sure the network is of the octave. A clock that starts while it wavers is likely to double or halve on stage.
+//! How sure the network is of its reading. A clock that starts while it wavers is likely to double, halve or
+//! turn round on stage.
 
 use crate::listen::{TEMPI, tempo_class};
 
@@ -9,9 +10,15 @@ const NEAR: f64 = 6.0;
 /// The share of belief that leaves no doubt, and how steeply certainty falls below it.
 const PLAIN: f32 = 0.9;
 const STEEPNESS: i32 = 6;
-/// Some grooves are two tempi at once for ever, and the clock must start on those too.
+/// Some grooves are two readings at once for ever, and the clock must start on those too.
 const LEAST_CERTAINTY: f32 = 0.1;
 
+/// Up to one, for a reading that has this share of the belief.
+pub(super) fn certainty(share: f32) -> f32 {
+    (share / PLAIN).powi(STEEPNESS).clamp(LEAST_CERTAINTY, 1.0)
+}
+
+/// The tempi that the network has lately heard.
 pub(super) struct Octave {
     tempi: [f32; TEMPI],
 }
@@ -37,8 +44,7 @@ impl Octave {
             .filter(|&index| (index as f64 - class).abs() < NEAR)
             .map(|index| self.tempi[index])
             .sum();
-        let share = near / self.tempi.iter().sum::<f32>();
-        (share / PLAIN).powi(STEEPNESS).clamp(LEAST_CERTAINTY, 1.0)
+        certainty(near / self.tempi.iter().sum::<f32>())
     }
 }
 
