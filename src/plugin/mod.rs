@@ -3,6 +3,7 @@
 mod choices;
 mod clap;
 mod clap_events;
+mod closing;
 mod desk;
 mod events;
 mod params;

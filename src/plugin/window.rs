@@ -17,6 +17,7 @@ use nice_plug_egui::{
     RepaintNotifier, create_egui_editor,
 };
 
+use super::closing::{Patient, WindowThread};
 use super::desk::PluginDesk;
 use crate::editor::{Editor, MAX_SIZE, MIN_SIZE};
 
@@ -28,6 +29,7 @@ const CORNER: f32 = 14.0;
 pub(super) struct Window {
     desk: Arc<PluginDesk>,
     editor: Arc<Mutex<Editor>>,
+    thread: WindowThread,
     made: RefCell<Option<(Arc<EguiEditorState>, EguiEditor<App>)>>,
 }
 
@@ -38,6 +40,7 @@ impl Window {
         Self {
             desk,
             editor: Arc::new(Mutex::new(editor)),
+            thread: WindowThread::default(),
             made: RefCell::default(),
         }
     }
@@ -59,6 +62,7 @@ impl Window {
             let app = App {
                 desk: self.desk.clone(),
                 editor: self.editor.clone(),
+                thread: self.thread.clone(),
                 repaint: repaint.clone(),
                 grip: Vec2::ZERO,
             };
@@ -74,7 +78,7 @@ fn logical(size: Vec2) -> LogicalSize<f32> {
 }
 
 impl plugin::Editor for Window {
-    type Handle = EguiEditorHandle;
+    type Handle = Patient<EguiEditorHandle>;
 
     fn spawn(
         &self,
@@ -86,7 +90,8 @@ impl plugin::Editor for Window {
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
         let spawned =
             self.with_current(|editor| editor.spawn(parent, wait_for_parent, scale, context, host));
-        spawned.ok_or("the editor could not be made")?
+        let spawned = spawned.ok_or("the editor could not be made")??;
+        Ok(Patient::around(spawned, self.thread.clone()))
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -104,6 +109,7 @@ impl plugin::Editor for Window {
 struct App {
     desk: Arc<PluginDesk>,
     editor: Arc<Mutex<Editor>>,
+    thread: WindowThread,
     repaint: RepaintNotifier,
     /// From the pointer to the window's corner, while that is dragged.
     grip: Vec2,
@@ -134,6 +140,7 @@ impl App {
 
 impl NiceEguiApp for App {
     fn build(&mut self, ctx: Context, host: GuiContext, _: &mut Frame) -> Result<(), HandlerError> {
+        self.thread.register();
         *self.desk.host() = Some(host);
         self.editor().opened(&ctx);
         let repaint = self.repaint.clone();
