@@ -8,7 +8,7 @@ use std::io::{self, Read};
 use super::{Cause, Flaws, Header, Stereo};
 
 /// Bytes read at a time: large enough to make system calls rare, small enough to stay in cache.
-const BLOCK_BYTES: usize = 64 * 1024;
+const BLOCK_BYTES: usize = 16 * 1024;
 
 const TAG_INTEGER: u16 = 1;
 const TAG_FLOAT: u16 = 3;

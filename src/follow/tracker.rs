@@ -263,26 +263,18 @@ impl Tracker {
             .map_or(self.best, |followed| followed.song.pulse());
         let phase = (self.recent.now() - followed.next) / followed.period;
         let steps = fold(self.settings.signature) as f64;
-        let agreement = |phase: f64| -> f32 {
-            let close = |class: &usize| {
-                wrapped(*class as f64 / PHASES as f64 * steps - phase, 1.0).abs()
-                    < 0.12 * steps.sqrt()
-            };
-            (0..PHASES)
-                .filter(close)
-                .map(|class| heard.phase[class])
-                .sum()
-        };
+        let (reach, mut on, mut off) = (0.12 * steps.sqrt(), 0.0, 0.0);
+        for (class, belief) in heard.phase.iter().enumerate() {
+            let away = wrapped(class as f64 / PHASES as f64 * steps - phase, 1.0).abs();
+            on += if away < reach { *belief } else { 0.0 };
+            off += if away > 0.5 - reach { *belief } else { 0.0 };
+        }
         // The small constants keep the averages clear of denormals.
         self.presence += (pulse + 1e-6 - self.presence) / PRESENCE_FRAMES;
         self.threes += (heard.place[4..7].iter().sum::<f32>() - self.threes) / CONFIDENCE_FRAMES;
-        for (average, phase) in [
-            (&mut self.confidence, phase),
-            (&mut self.offbeat, phase + 0.5),
-        ] {
-            *average = (*average
-                + (agreement(phase) * pulse + 1e-6 - *average) / CONFIDENCE_FRAMES)
-                .min(1.0);
+        for (average, agreement) in [(&mut self.confidence, on), (&mut self.offbeat, off)] {
+            *average =
+                (*average + (agreement * pulse + 1e-6 - *average) / CONFIDENCE_FRAMES).min(1.0);
         }
         self.music = self.presence
             > if self.music {

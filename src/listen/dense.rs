@@ -1,16 +1,11 @@
 //! A fully connected layer, and the file that its weights come from.
 //!
-//! Weights stay in bfloat16, which halves what must come from the cache and widens with one shift.
+//! Weights are rounded to eight bits as they are read, so that the whole network fits a core's own cache.
 
 use std::array::from_fn;
 
-use multiversion::target::target_cfg_f;
-
-use super::vector::{floats, vectorised};
-
-/// Outputs that are summed together in registers. `training/listener/export.py` pads each layer to a multiple.
-const BLOCK: usize = 64;
-const HALF: usize = BLOCK / 2;
+use super::products::{BLOCK, Row, sums};
+use super::vector::{floats, highest};
 
 /// The embedded weights, read in the order of the layers.
 pub(super) struct Weights(std::slice::Iter<'static, [u8; 2]>);
@@ -20,49 +15,74 @@ impl Weights {
         Self(include_bytes!("weights.bin").as_chunks().0.iter())
     }
 
-    fn bits(&mut self) -> u32 {
-        self.0
-            .next()
-            .map_or(0, |&bytes| u16::from_le_bytes(bytes).into())
-    }
-
     pub(super) fn floats<const N: usize>(&mut self) -> [f32; N] {
-        from_fn(|_| f32::from_bits(self.bits() << 16))
+        from_fn(|_| {
+            let bfloat = self.0.next().map_or(0, |&bytes| u16::from_le_bytes(bytes));
+            f32::from_bits(u32::from(bfloat) << 16)
+        })
     }
 }
 
-/// One input's weights for a block: output `n` in the low half of word `n`, output `n + HALF` in the high half.
-#[repr(align(64))]
-struct Row([u32; HALF]);
+/// The weights of so many outputs.
+struct Block {
+    biases: [f32; BLOCK],
+    /// What one unit of each output's weights is worth.
+    units: [f32; BLOCK],
+    rows: Vec<Row>,
+}
+
+impl Block {
+    /// From the biases and each input's weights.
+    fn rounded(biases: [f32; BLOCK], weights: &[[f32; BLOCK]]) -> Self {
+        let largest = |output: usize| {
+            weights
+                .iter()
+                .map(|row| row[output].abs())
+                .fold(1e-6, f32::max)
+        };
+        let units: [f32; BLOCK] = from_fn(|output| largest(output) / f32::from(i8::MAX));
+        let row = |pair: &[[f32; BLOCK]; 2]| {
+            Row(from_fn(|output| {
+                from_fn(|input| (pair[input][output] / units[output]).round_ties_even() as i8)
+            }))
+        };
+        Self {
+            biases,
+            units,
+            rows: weights.as_chunks().0.iter().map(row).collect(),
+        }
+    }
+}
 
 pub(super) struct Dense<const INPUTS: usize, const OUTPUTS: usize> {
-    /// For each block, the bias and then a row for each input.
-    rows: Vec<Row>,
+    blocks: Vec<Block>,
 }
 
 impl<const INPUTS: usize, const OUTPUTS: usize> Dense<INPUTS, OUTPUTS> {
     pub(super) fn read(weights: &mut Weights) -> Self {
+        const { assert!(INPUTS.is_multiple_of(2) && INPUTS <= 512) };
         let blocks = OUTPUTS.div_ceil(BLOCK);
-        let stored: Vec<[u32; BLOCK]> = (0..(INPUTS + 1) * blocks)
-            .map(|_| from_fn(|_| weights.bits()))
+        let stored: Vec<[f32; BLOCK]> = (0..(INPUTS + 1) * blocks)
+            .map(|_| weights.floats())
             .collect();
-        let by_block = (0..blocks).flat_map(|block| stored.iter().skip(block).step_by(blocks));
+        let block = |block: usize| {
+            let rows: Vec<_> = stored.iter().skip(block).step_by(blocks).copied().collect();
+            Block::rounded(rows[0], &rows[1..])
+        };
         Self {
-            rows: by_block
-                .map(|bits| Row(from_fn(|n| bits[n] | bits[n + HALF] << 16)))
-                .collect(),
+            blocks: (0..blocks).map(block).collect(),
         }
     }
 
     #[inline(always)]
     pub(super) fn apply(&self, input: &[f32]) -> [f32; OUTPUTS] {
+        let (whole, unit) = in_whole_units::<INPUTS>(&input[..INPUTS]);
         let mut output = [0.0; OUTPUTS];
-        for (rows, output) in self
-            .rows
-            .chunks_exact(INPUTS + 1)
-            .zip(output.chunks_mut(BLOCK))
-        {
-            output.copy_from_slice(&multiply(rows, input).as_flattened()[..output.len()]);
+        for (index, block) in self.blocks[..OUTPUTS.div_ceil(BLOCK)].iter().enumerate() {
+            let sums = sums(&block.rows, whole.as_chunks().0);
+            for (n, output) in output[index * BLOCK..].iter_mut().take(BLOCK).enumerate() {
+                *output = sums[n] as f32 * unit * block.units[n] + block.biases[n];
+            }
         }
         output
     }
@@ -75,20 +95,15 @@ impl<const INPUTS: usize, const OUTPUTS: usize> Dense<INPUTS, OUTPUTS> {
     }
 }
 
-vectorised! {
-    fn multiply(rows: &[Row], input: &[f32]) -> [[f32; HALF]; 2] {
-        const FUSED: bool = target_cfg_f!(any(target_feature = "fma", target_arch = "aarch64"));
-        let add = |sum: f32, bits: u32, x: f32| {
-            if FUSED { f32::from_bits(bits).mul_add(x, sum) } else { f32::from_bits(bits) * x + sum }
-        };
-        let mut low = floats(|n| f32::from_bits(rows[0].0[n] << 16));
-        let mut high = floats(|n| f32::from_bits(rows[0].0[n] & 0xffff_0000));
-        for (Row(pairs), &x) in rows[1..].iter().zip(input) {
-            for n in 0..HALF {
-                low[n] = add(low[n], pairs[n] << 16, x);
-                high[n] = add(high[n], pairs[n] & 0xffff_0000, x);
-            }
-        }
-        [low, high]
+/// The values spread over sixteen bits, and what one unit is worth.
+#[inline(always)]
+fn in_whole_units<const N: usize>(values: &[f32]) -> ([i16; N], f32) {
+    // Adding this leaves the rounded value in a float's low bits. Unlike a cast, it vectorises.
+    const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
+    let unit = (highest(values, f32::abs) + 1e-6) / f32::from(i16::MAX);
+    let (mut whole, scale) = ([0; N], unit.recip());
+    for (whole, value) in whole.iter_mut().zip(values) {
+        *whole = (value * scale + ROUNDER).to_bits() as i16;
     }
+    (whole, unit)
 }

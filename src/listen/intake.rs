@@ -64,7 +64,7 @@ impl Intake {
         let length = (edge(self.frames + 1) - edge(self.frames)) as usize;
         let taken = (length - self.filled).min(left.len()).min(right.len());
         for (channel, samples) in self.channels.iter_mut().zip([left, right]) {
-            channel[self.filled..][..taken].copy_from_slice(&samples[..taken]);
+            clean(samples, &mut channel[self.filled..][..taken]);
         }
         self.filled += taken;
         if self.filled < length {
@@ -73,10 +73,10 @@ impl Intake {
         (self.frames, self.filled) = (self.frames + 1, 0);
         self.window.copy_within(length.., 0);
         let newest = self.window.len() - length;
-        let [left, right] = &mut self.channels;
+        let [left, right] = &self.channels;
         self.peak = mix(
-            &mut left[..length],
-            &mut right[..length],
+            &left[..length],
+            &right[..length],
             &mut self.polarity,
             &mut self.window[newest..],
         );
@@ -85,13 +85,16 @@ impl Intake {
 }
 
 vectorised! {
-    /// Adds the channels, or subtracts them if they would cancel. Returns the peak.
-    fn mix(left: &mut [f32], right: &mut [f32], polarity: &mut Polarity, mono: &mut [f32]) -> f32 {
-        for channel in [&mut *left, &mut *right] {
-            for sample in channel {
-                *sample = if AUDIBLE.contains(&sample.abs()) { *sample } else { 0.0 };
-            }
+    fn clean(samples: &[f32], into: &mut [f32]) {
+        for (into, &sample) in into.iter_mut().zip(samples) {
+            *into = if AUDIBLE.contains(&sample.abs()) { sample } else { 0.0 };
         }
+    }
+}
+
+vectorised! {
+    /// Adds the channels, or subtracts them if they would cancel. Returns the peak.
+    fn mix(left: &[f32], right: &[f32], polarity: &mut Polarity, mono: &mut [f32]) -> f32 {
         let count = mono.len() as f32;
         let (left_dc, right_dc) = (sum(left) / count, sum(right) / count);
         let power = (dot(left, left) + dot(right, right)) / count - left_dc * left_dc - right_dc * right_dc;
@@ -101,7 +104,7 @@ vectorised! {
             polarity.inverted = polarity.product < 0.0;
         }
         let sign = if polarity.inverted { -1.0 } else { 1.0 };
-        for ((mono, left), right) in mono.iter_mut().zip(&*left).zip(&*right) {
+        for ((mono, left), right) in mono.iter_mut().zip(left).zip(right) {
             *mono = 0.5 * (left + sign * right);
         }
         let dc = 0.5 * (left_dc + sign * right_dc);

@@ -12,6 +12,7 @@ mod hearing;
 mod intake;
 mod network;
 mod onset;
+mod products;
 mod spectrum;
 #[cfg(test)]
 mod tests;

@@ -32,6 +32,12 @@ def tensors(network: Network) -> Iterator[Tensor]:
             yield from dense(module)
 
 
+def as_run(layer: nn.Linear) -> Tensor:
+    """The weights as src/listen/dense.rs holds them: eight bits each, in units of each output's own."""
+    units = layer.weight.abs().amax(1, keepdim=True).clamp(min=1e-6) / 127
+    return (layer.weight / units).round() * units
+
+
 def test_signal() -> Floats:
     """Plucked notes over noise bursts; src/listen/tests.rs makes the same."""
     n = np.arange(FIXTURE_SECONDS * RATE)
@@ -47,6 +53,9 @@ def export(network: Network, folder: Path) -> None:
     rounded.load_state_dict({name: value.bfloat16() for name, value in network.state_dict().items()})
     flat = torch.cat([tensor.detach().flatten() for tensor in tensors(rounded)])
     (folder / "weights.bin").write_bytes(flat.bfloat16().view(torch.int16).numpy().astype("<i2").tobytes())
+    for module in rounded.modules():
+        if isinstance(module, nn.Linear):
+            module.weight.data = as_run(module).detach()
     inputs = torch.from_numpy(features(spectra(test_signal())))
     rows = torch.cat([inputs, *listen(rounded, inputs)], -1)[FIXTURE_EVERY - 1 :: FIXTURE_EVERY]
     (folder / "parity.bin").write_bytes(rows.numpy().astype("<f4").tobytes())
