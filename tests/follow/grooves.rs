@@ -121,6 +121,19 @@ fn three_four_is_told_by_ear() {
 }
 
 #[test]
+fn a_change_of_meter_is_followed_within_sixteen_beats() {
+    for (from, to) in [(4, 3), (3, 4)] {
+        let bars = [vec![from as f64; 16], vec![to as f64]].concat();
+        let (played, log) = follow(
+            &Band::steady(120.0, 16 * from + 48)
+                .bars(&bars)
+                .with_players(),
+        );
+        log.assert_on_the_bar(&played[16 * from + 16..]);
+    }
+}
+
+#[test]
 fn response_bar_never_changes_tempo_inside_a_bar_and_beat_stays_closer() {
     let take = Band::ramp(100.0, 125.0, 80).render(RATE);
     let [bar, beat] = [Response::Bar, Response::Beat]

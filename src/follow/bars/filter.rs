@@ -12,8 +12,11 @@ pub(super) const MOST_PLACES: usize = 32;
 /// The odds at each step that the bar was cut short or drawn out, and that the groove has been counted from the wrong step.
 const SLIP: f32 = 0.015;
 const MISTAKE: f32 = 0.0003;
+/// The odds at each step that the band has gone over to the other meter.
+const NEW_METER: f32 = 0.003;
 /// The power to which the network's odds are raised: at first, for how many steps, and at last.
 /// It remembers too, so the longer it goes on the more it repeats itself.
+/// Its odds of the meter keep the first weight, since the groove has nothing to say of that.
 const FIRST_WEIGHT: f32 = 0.7;
 const FIRST_STEPS: f32 = 12.0;
 const LAST_WEIGHT: f32 = 0.25;
@@ -118,7 +121,10 @@ impl BarFilter {
         let of_step = self.groove.odds(sound);
         let rows = &mut self.beliefs[..self.groove.steps()];
         for place in 0..self.places.len() {
-            let of_place = (odds(place) + FLOOR).powf(weight);
+            let (first, length) = self.places.bar_of(place);
+            let of_meter = (first..first + length).map(&odds).sum::<f32>() + FLOOR;
+            let of_place =
+                (odds(place) + FLOOR).powf(weight) * of_meter.powf(FIRST_WEIGHT - weight);
             for (beliefs, of_step) in rows.iter_mut().zip(of_step) {
                 beliefs[place] *= of_place * of_step;
             }
@@ -131,17 +137,19 @@ impl BarFilter {
         self.groove.learn(sound, &steps);
     }
 
-    /// Lets the bar slip, and the count be mistaken.
+    /// Lets the bar slip, the count be mistaken, and the meter change.
     fn loosen(&mut self) {
         let (before, steps, places) = (self.beliefs, self.groove.steps(), self.places);
         for (step, beliefs) in self.beliefs[..steps].iter_mut().enumerate() {
-            let mistaken = before[step].iter().sum::<f32>() / places.len() as f32;
+            let all: f32 = before[step].iter().sum();
             for (place, belief) in beliefs[..places.len()].iter_mut().enumerate() {
-                let length = places.bar_of(place).1.max(steps);
+                let (first, length) = places.bar_of(place);
+                let own: f32 = before[step][first..][..length].iter().sum();
+                let ways = length.max(steps);
                 let slips =
-                    (0..length).map(|by| before[(step + by) % steps][places.after(place, by)]);
-                let slipped = slips.sum::<f32>() / length as f32;
-                *belief += (slipped - *belief) * SLIP + (mistaken - *belief) * MISTAKE;
+                    (0..ways).map(|by| before[(step + by) % steps][places.after(place, by)]);
+                *belief += (slips.sum::<f32>() / ways as f32 - *belief) * SLIP
+                    + (own * MISTAKE + (all - own).max(0.0) * NEW_METER) / length as f32;
             }
         }
     }
