@@ -104,13 +104,12 @@ impl Bars {
         })
     }
 
+    /// The filter's place for the step that is being counted.
     fn held(&self) -> usize {
-        let first = if self.by_ear && self.signature == Signature::THREE_FOUR {
-            4
-        } else {
-            0
-        };
-        first + (self.position as usize).min((self.steps() as usize).saturating_sub(1))
+        let steps = self.steps() as usize;
+        self.places().map_or(0, |places| {
+            places.find((self.position as usize).min(steps - 1), steps)
+        })
     }
 
     pub(super) fn certainty(&self) -> f32 {
@@ -155,10 +154,15 @@ impl Bars {
         {
             return;
         }
-        if self.by_ear && best / 4 != held / 4 {
-            self.signature = [Signature::FOUR_FOUR, Signature::THREE_FOUR][best / 4];
+        let bar = filter.places().bar_of(best);
+        if bar.len() != steps {
+            self.signature = if bar.len() == 3 {
+                Signature::THREE_FOUR
+            } else {
+                Signature::FOUR_FOUR
+            };
             filter.learn_anew(best);
         }
-        self.position = if self.by_ear { best % 4 } else { best } as f64 + self.position.fract();
+        self.position = (best - bar.start) as f64 + self.position.fract();
     }
 }

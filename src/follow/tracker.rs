@@ -344,8 +344,8 @@ impl Tracker {
                 self.octave.certainty(60.0 / period)
                     * certainty(self.confidence / (self.confidence + self.offbeat))
             };
-            let certainty = followed.song.bars().certainty() * beat;
-            let proof = followed.trust * f64::from(self.confidence * certainty);
+            let reading = followed.song.bars().certainty() * beat;
+            let proof = followed.trust * f64::from(self.confidence * reading);
             followed.sure |= proof > START_PROOF && !self.count_in.is_under_way();
             if !self.running && !followed.vouched && natural != followed.song.bars().step() {
                 followed.song.recount(natural, &self.settings);

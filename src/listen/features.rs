@@ -15,6 +15,12 @@ const BASS: usize = 24;
 /// The frames over which harmony is averaged, and the pairs of averages that are compared.
 const HARMONY_FRAMES: [f32; 4] = [3.0, 10.0, 30.0, 100.0];
 const HARMONY_PAIRS: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
+/// Groups of semitones whose rise is a feature.
+const NOTE_GROUPS: usize = 12;
+/// Features of a harmony: the pitch classes, then the change over each pair.
+const HARMONY: usize = 12 + HARMONY_PAIRS.len();
+/// The one that makes an accent: the change between 3 frames and 30.
+const HARMONY_ACCENT: usize = 12 + 1;
 
 pub(super) struct Features {
     levels: [f32; 2],
@@ -45,7 +51,8 @@ impl Features {
         let rises: [f32; BANDS] =
             floats(|band| 2.0 * (bands[band] - self.last_bands[band]).max(0.0));
         let note_rise = |note: usize| (pitches[note] - self.last_pitches[1][note]).max(0.0);
-        let notes: [f32; 12] = floats(|group| (5 * group..5 * group + 5).map(note_rise).sum());
+        let notes: [f32; NOTE_GROUPS] =
+            floats(|group| (5 * group..5 * group + 5).map(note_rise).sum());
         let bass = self.harmonies[0].follow(&pitches[..BASS]);
         let treble = self.harmonies[1].follow(&pitches[BASS..]);
         let mut filled = 0;
@@ -67,10 +74,13 @@ impl Features {
     /// The factors make each count for about as much as the others.
     pub(super) fn accents(&self) -> [f32; ACCENTS] {
         const WIDE: usize = BANDS / 8;
-        let (rises, harmonies) = (&self.values[BANDS..], &self.values[2 * BANDS + 12..]);
+        let (rises, harmonies) = (
+            &self.values[BANDS..],
+            &self.values[2 * BANDS + NOTE_GROUPS..],
+        );
         floats(|accent| match accent {
             ..8 => 3.0 * rises[WIDE * accent..][..WIDE].iter().sum::<f32>() / WIDE as f32,
-            _ => 1.4 * harmonies[18 * (accent - 8) + 13],
+            _ => 1.4 * harmonies[HARMONY * (accent - 8) + HARMONY_ACCENT],
         })
     }
 }
@@ -92,7 +102,7 @@ struct Harmony([[f32; 12]; HARMONY_FRAMES.len()]);
 
 impl Harmony {
     /// The pitch classes, then the distance between each pair of averages.
-    fn follow(&mut self, pitches: &[f32]) -> [f32; 18] {
+    fn follow(&mut self, pitches: &[f32]) -> [f32; HARMONY] {
         let octaves = pitches.as_chunks::<12>().0;
         let floor = pitches.iter().sum::<f32>() / 12.0;
         let chroma: [f32; 12] = floats(|class| {

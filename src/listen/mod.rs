@@ -22,7 +22,7 @@ pub(crate) use evidence::Evidence;
 pub(crate) use features::ACCENTS;
 pub(crate) use hearing::{HINDSIGHT, Hearing, PHASES, PLACES, TEMPI, tempo_class};
 pub(crate) use onset::Onset;
-pub(crate) use vector::{exp, floats, ln, sum, vectorised};
+pub(crate) use vector::{exp, floats, ln, squared_distance, sum, vectorised};
 
 use crate::time::SampleRate;
 use features::Features;

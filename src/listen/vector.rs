@@ -87,7 +87,7 @@ pub(super) fn highest(values: &[f32], measure: impl Fn(f32) -> f32) -> f32 {
 }
 
 #[inline(always)]
-pub(super) fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
+pub(crate) fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
     reduce(a, b, |a, b| (a - b) * (a - b), |a, b| a + b)
 }
 

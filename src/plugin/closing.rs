@@ -4,7 +4,7 @@
 //! then unloads the library, or quits, would crash in it.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use nice_plug::editor::dpi::NativeSize;
@@ -22,7 +22,11 @@ pub(super) struct WindowThread(Arc<Mutex<Option<PathBuf>>>);
 impl WindowThread {
     /// Call it on that thread.
     pub fn register(&self) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = this_thread();
+        *self.lock() = this_thread();
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Option<PathBuf>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -35,12 +39,7 @@ pub(super) struct Awaited(WindowThread);
 
 impl Drop for Awaited {
     fn drop(&mut self) {
-        let thread = self
-            .0
-            .0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .take();
+        let thread = self.0.lock().take();
         let Some(thread) = thread.filter(|thread| Some(thread) != this_thread().as_ref()) else {
             return;
         };

@@ -4,6 +4,7 @@
 //! follows at once when the groove comes round early, and holds when the network wavers over a groove that goes on.
 
 use std::array::from_fn;
+use std::ops::Range;
 
 use super::groove::{Groove, LONGEST, Sound};
 
@@ -33,25 +34,33 @@ pub(super) enum Places {
 }
 
 impl Places {
-    pub(super) fn len(self) -> usize {
+    /// The places of each bar. With only one, the second is empty.
+    fn bars(self) -> [Range<usize>; 2] {
         match self {
-            Self::Bar(steps) => steps,
-            Self::FourOrThree => 7,
+            Self::Bar(steps) => [0..steps, steps..steps],
+            Self::FourOrThree => [0..4, 4..7],
         }
     }
 
-    /// The first place of the bar that holds `place`, and that bar's length.
-    fn bar_of(self, place: usize) -> (usize, usize) {
-        match self {
-            Self::Bar(steps) => (0, steps),
-            Self::FourOrThree if place < 4 => (0, 4),
-            Self::FourOrThree => (4, 3),
-        }
+    fn len(self) -> usize {
+        self.bars()[1].end
+    }
+
+    /// The places of the bar that holds `place`.
+    pub(super) fn bar_of(self, place: usize) -> Range<usize> {
+        let [first, second] = self.bars();
+        if place < first.end { first } else { second }
+    }
+
+    /// The place of `step` in the bar of so many `steps`.
+    pub(super) fn find(self, step: usize, steps: usize) -> usize {
+        let [first, second] = self.bars();
+        step + if first.len() == steps { first } else { second }.start
     }
 
     fn after(self, place: usize, steps: usize) -> usize {
-        let (first, length) = self.bar_of(place);
-        first + (place - first + steps) % length
+        let bar = self.bar_of(place);
+        bar.start + (place - bar.start + steps) % bar.len()
     }
 }
 
@@ -67,23 +76,26 @@ pub(super) struct BarFilter {
 impl BarFilter {
     /// With so much belief in one place, and the rest spread over all.
     pub(super) fn new(places: Places, place: usize, belief: f32) -> Self {
-        let mut filter = Self {
+        let mut beliefs = [[0.0; MOST_PLACES]; LONGEST];
+        beliefs[0][..places.len()].fill((1.0 - belief) / places.len() as f32);
+        beliefs[0][place] += belief;
+        Self {
             places,
-            groove: Groove::new(1),
-            beliefs: [[0.0; _]; _],
+            groove: Groove::new(places.bar_of(place).len()),
+            beliefs,
             weighed: 0.0,
-        };
-        filter.beliefs[0][..places.len()].fill((1.0 - belief) / places.len() as f32);
-        filter.beliefs[0][place] += belief;
-        filter.learn_anew(place);
-        filter
+        }
     }
 
     /// Forgets the groove, and listens for one as long as the bar that holds `place`.
     pub(super) fn learn_anew(&mut self, place: usize) {
         let beliefs = from_fn(|place| self.belief_in(place));
         self.beliefs = [[0.0; _]; _];
-        (self.beliefs[0], self.groove) = (beliefs, Groove::new(self.places.bar_of(place).1));
+        (self.beliefs[0], self.groove) = (beliefs, Groove::new(self.places.bar_of(place).len()));
+    }
+
+    pub(super) fn places(&self) -> Places {
+        self.places
     }
 
     pub(super) fn belief_in(&self, place: usize) -> f32 {
@@ -120,13 +132,14 @@ impl BarFilter {
         let weight = (FIRST_WEIGHT * FIRST_STEPS / self.weighed).clamp(LAST_WEIGHT, FIRST_WEIGHT);
         let of_step = self.groove.odds(sound);
         let rows = &mut self.beliefs[..self.groove.steps()];
-        for place in 0..self.places.len() {
-            let (first, length) = self.places.bar_of(place);
-            let of_meter = (first..first + length).map(&odds).sum::<f32>() + FLOOR;
-            let of_place =
-                (odds(place) + FLOOR).powf(weight) * of_meter.powf(FIRST_WEIGHT - weight);
-            for (beliefs, of_step) in rows.iter_mut().zip(of_step) {
-                beliefs[place] *= of_place * of_step;
+        for bar in self.places.bars() {
+            let of_meter =
+                (bar.clone().map(&odds).sum::<f32>() + FLOOR).powf(FIRST_WEIGHT - weight);
+            for place in bar {
+                let of_place = (odds(place) + FLOOR).powf(weight) * of_meter;
+                for (beliefs, of_step) in rows.iter_mut().zip(of_step) {
+                    beliefs[place] *= of_place * of_step;
+                }
             }
         }
         let total: f32 = rows.as_flattened().iter().sum();
@@ -142,14 +155,16 @@ impl BarFilter {
         let (before, steps, places) = (self.beliefs, self.groove.steps(), self.places);
         for (step, beliefs) in self.beliefs[..steps].iter_mut().enumerate() {
             let all: f32 = before[step].iter().sum();
-            for (place, belief) in beliefs[..places.len()].iter_mut().enumerate() {
-                let (first, length) = places.bar_of(place);
-                let own: f32 = before[step][first..][..length].iter().sum();
-                let ways = length.max(steps);
-                let slips =
-                    (0..ways).map(|by| before[(step + by) % steps][places.after(place, by)]);
-                *belief += (slips.sum::<f32>() / ways as f32 - *belief) * SLIP
-                    + (own * MISTAKE + (all - own).max(0.0) * NEW_METER) / length as f32;
+            for bar in places.bars() {
+                let (length, ways) = (bar.len(), bar.len().max(steps));
+                let own: f32 = before[step][bar.clone()].iter().sum();
+                let arriving = own * MISTAKE + (all - own).max(0.0) * NEW_METER;
+                for place in bar {
+                    let slips =
+                        (0..ways).map(|by| before[(step + by) % steps][places.after(place, by)]);
+                    beliefs[place] += (slips.sum::<f32>() / ways as f32 - beliefs[place]) * SLIP
+                        + arriving / length as f32;
+                }
             }
         }
     }

@@ -3,7 +3,7 @@
 
 use std::array::from_fn;
 
-use crate::listen::ACCENTS;
+use crate::listen::{ACCENTS, squared_distance};
 
 /// The most steps that a groove may have. A longer bar is counted without one.
 pub(super) const LONGEST: usize = 16;
@@ -57,11 +57,8 @@ impl Groove {
     }
 
     fn difference(&self, step: usize, sound: &Sound) -> f32 {
-        let pairs = sound
-            .as_flattened()
-            .iter()
-            .zip(self.usual[step].as_flattened());
-        pairs.map(|(now, usual)| (now - usual).powi(2)).sum::<f32>() / (PARTS * ACCENTS) as f32
+        squared_distance(sound.as_flattened(), self.usual[step].as_flattened())
+            / (PARTS * ACCENTS) as f32
     }
 
     /// The odds that a sound is each step of the groove. They are even for the first two bars,
