@@ -14,6 +14,7 @@ pub mod cli;
 mod editor;
 mod follow;
 mod listen;
+mod mutex;
 #[cfg(feature = "plugin")]
 mod plugin;
 mod sync;

@@ -1,10 +1,11 @@
 //! The editor's way to the engine, whoever runs it.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::engine::{Controls, Engine, Gesture, Remote, Snapshot};
+use crate::mutex::lock;
 use crate::sync::{Addresses, Ports, RouteReport};
 
 /// Changes of the controls that can wait for the next block. Any more are sent a moment later.
@@ -66,7 +67,7 @@ impl OwnDesk {
     }
 
     fn outbox(&self) -> MutexGuard<'_, Outbox> {
-        self.outbox.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.outbox)
     }
 }
 

@@ -4,13 +4,15 @@
 //! then unloads the library, or quits, would crash in it.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{
     EditorHandle, Modifiers, ParentWindowHandle, SpawnedEditor, VirtualKeyCode,
 };
+
+use crate::mutex::lock;
 
 /// How long the host is kept waiting for a thread that hangs.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -22,11 +24,7 @@ pub(super) struct WindowThread(Arc<Mutex<Option<PathBuf>>>);
 impl WindowThread {
     /// Call it on that thread.
     pub fn register(&self) {
-        *self.lock() = this_thread();
-    }
-
-    fn lock(&self) -> MutexGuard<'_, Option<PathBuf>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        *lock(&self.0) = this_thread();
     }
 }
 
@@ -39,7 +37,7 @@ pub(super) struct Awaited(WindowThread);
 
 impl Drop for Awaited {
     fn drop(&mut self) {
-        let thread = self.0.lock().take();
+        let thread = lock(&self.0.0).take();
         let Some(thread) = thread.filter(|thread| Some(thread) != this_thread().as_ref()) else {
             return;
         };

@@ -1,6 +1,6 @@
 //! The editor's way to a plugin, whose controls are the host's parameters.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::PluginApi;
@@ -8,6 +8,7 @@ use nice_plug::prelude::PluginApi;
 use super::state::State;
 use crate::editor::{Desk, Wrapper};
 use crate::engine::{Controls, Gesture, Remote, Snapshot};
+use crate::mutex::lock;
 use crate::sync::{Addresses, RouteReport};
 
 pub(super) struct PluginDesk {
@@ -27,7 +28,7 @@ impl PluginDesk {
     }
 
     pub fn host(&self) -> MutexGuard<'_, Option<GuiContext>> {
-        self.host.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.host)
     }
 }
 

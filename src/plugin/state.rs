@@ -2,7 +2,7 @@
 //! editor's size.
 
 use std::collections::BTreeMap;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use egui::Vec2;
 use nice_plug::prelude::{ParamPtr, Params};
@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 use super::params::Parameters;
 use crate::editor::{DEFAULT_SIZE, MAX_SIZE, MIN_SIZE};
 use crate::engine::Engine;
+use crate::mutex::lock;
 use crate::sync::Ports;
 use crate::take::Take;
 
@@ -45,11 +46,11 @@ impl State {
 
     /// The editor's size, in points.
     pub fn size(&self) -> MutexGuard<'_, Vec2> {
-        self.size.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.size)
     }
 
     fn refused(&self) -> MutexGuard<'_, Option<String>> {
-        self.refused.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.refused)
     }
 }
 

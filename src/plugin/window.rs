@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::error::Error;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use egui::{Context, CursorIcon, Id, Pos2, Rect, Sense, Ui, Vec2, ViewportCommand, vec2};
 use nice_plug::context::gui::GuiContext;
@@ -20,6 +20,7 @@ use nice_plug_egui::{
 use super::closing::{Patient, WindowThread};
 use super::desk::PluginDesk;
 use crate::editor::{Editor, MAX_SIZE, MIN_SIZE};
+use crate::mutex::lock;
 
 /// The side of the corner that resizes the window, in points.
 const CORNER: f32 = 14.0;
@@ -117,7 +118,7 @@ struct App {
 
 impl App {
     fn editor(&self) -> MutexGuard<'_, Editor> {
-        self.editor.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.editor)
     }
 
     /// Not every host gives a plugin's window a frame to drag.

@@ -1,7 +1,7 @@
 //! The worker thread, and what it shares with the handles.
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
@@ -12,6 +12,7 @@ use super::{Snapshot, analysis};
 use crate::follow::Settings;
 use crate::follow::whole::Direction;
 use crate::listen::Evidence;
+use crate::mutex::lock;
 use crate::time::Seconds;
 
 /// How often the engine's queue is read, since the audio thread cannot wake anyone. It sets how
@@ -19,6 +20,7 @@ use crate::time::Seconds;
 const POLL: Duration = Duration::from_millis(40);
 
 /// The locks are taken in the order of the fields. Only the first is ever held for long.
+/// Every change is worked out first and stored last, so a panic leaves nothing half done.
 #[derive(Default)]
 pub(super) struct Shared {
     recorder: Mutex<Recorder>,
@@ -57,11 +59,6 @@ impl Shared {
         recorder.abandon();
         self.change(|reel| reel.restore(contents, locked));
     }
-}
-
-/// Every change is worked out first and stored last, so a panic leaves nothing half done.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub(super) enum Job {

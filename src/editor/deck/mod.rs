@@ -6,7 +6,7 @@ mod song;
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use atomic_float::AtomicF64;
 use rtrb::Producer;
@@ -14,6 +14,7 @@ use rtrb::Producer;
 pub(crate) use player::Player;
 pub(super) use song::Song;
 
+use crate::mutex::lock;
 use crate::time::Seconds;
 
 /// Stands for no time in an atomic.
@@ -98,7 +99,7 @@ impl Deck {
     pub(super) fn load(&self, song: Song) {
         self.set_playing(false);
         self.seek(Seconds::ZERO);
-        let Shelf { queue, lent } = &mut *self.shelf.lock().unwrap_or_else(PoisonError::into_inner);
+        let Shelf { queue, lent } = &mut *lock(&self.shelf);
         lent.retain(|song| Arc::strong_count(song) > 1);
         let song = Arc::new(song);
         // The queue is full only if nothing plays, and then no song is needed.

@@ -2,11 +2,13 @@
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU32};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use atomic_float::AtomicF64;
 use rtrb::{Consumer, Producer, RingBuffer};
+
+use crate::mutex::lock;
 
 /// Messages on their way to a courier: several seconds of a fast clock.
 const CAPACITY: usize = 1024;
@@ -69,15 +71,12 @@ impl Gate {
 
     /// Not for the audio thread.
     pub fn state(&self) -> RouteState {
-        self.state
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .clone()
+        lock(&self.state).clone()
     }
 
     /// Not for the audio thread.
     pub fn report(&self, state: RouteState) {
-        *self.state.lock().unwrap_or_else(PoisonError::into_inner) = state;
+        *lock(&self.state) = state;
     }
 }
 

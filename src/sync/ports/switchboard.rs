@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
@@ -11,6 +11,7 @@ use super::gate::{Gate, Inbox};
 use super::osc::OscSocket;
 use super::wires::Inboxes;
 use super::{Addresses, RouteReport, RouteState, Wires, midi_port};
+use crate::mutex::lock;
 use crate::sync::Pulse;
 
 /// How often the switches are looked at: the wait after switching a route on, against wake-ups.
@@ -36,10 +37,7 @@ struct Board {
 
 impl Board {
     fn addresses(&self) -> Addresses {
-        self.addresses
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .clone()
+        lock(&self.addresses).clone()
     }
 }
 
@@ -88,10 +86,7 @@ impl Ports {
     /// Routes whose address changes stop their old receivers and open anew.
     pub fn set_addresses(&self, new: Addresses) {
         let board = &self.0.board;
-        let mut old = board
-            .addresses
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
+        let mut old = lock(&board.addresses);
         board
             .port
             .moved
@@ -166,7 +161,7 @@ fn operate(board: &Board, inboxes: Inboxes) {
 }
 
 fn with<M>(inbox: &Mutex<Inbox<M>>, run: impl FnOnce(&mut Inbox<M>)) {
-    run(&mut inbox.lock().unwrap_or_else(PoisonError::into_inner));
+    run(&mut lock(inbox));
 }
 
 #[cfg(feature = "link")]
