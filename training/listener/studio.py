@@ -19,13 +19,14 @@ LEVELS = {"drums": (-1, 5), "bass": (-1, 4), "chords": (-4, 4), "riff": (1, 3), 
 
 @cache
 def font(name: str) -> Any:
+    """With no limit on its voices: at a limit it drops new notes, and a pedalled piano holds hundreds."""
     loaded = _tinysoundfont.SoundFont(f"/usr/share/sounds/{name}")
     loaded.set_output(_tinysoundfont.OutputMode.Mono, RATE, 0)
-    loaded.set_max_voices(20)
     return loaded
 
 
 def synthesise(rng: Rng, notes: Doubles, program: int, drums: bool, length: int) -> Floats:
+    """Drums are let go like any other note, since some kits' samples loop until then."""
     synth, out = font(pick(rng, FONTS)), np.zeros(length, np.float32)
     synth.channel_set_preset_number(0, program, drums)
     synth.channel_set_tuning(0, rng.normal(0, 1 if drums else 0.12))
@@ -38,7 +39,7 @@ def synthesise(rng: Rng, notes: Doubles, program: int, drums: bool, length: int)
             done = at
         if velocity > 0:
             synth.channel_note_on(0, key, velocity)
-        elif not drums:
+        else:
             synth.channel_note_off(0, key)
     synth.channel_sounds_off(0)
     synth.render(memoryview(bytearray(8192)))
