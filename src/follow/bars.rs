@@ -39,6 +39,13 @@ impl Clue {
             _ => [a, b, c, d][step % 4] + unlike(x + first, y + z + later),
         }
     }
+
+    /// The odds of a place in 4/4 or 3/4. What is heard of other meters speaks for both.
+    fn odds_by_ear(&self, place: usize) -> f32 {
+        let [.., first, later] = self.places;
+        let is_downbeat = place == Places::FourOrThree.bar_of(place).start;
+        self.places[place] + if is_downbeat { first } else { later / 3.0 }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -142,8 +149,7 @@ impl Bars {
             return;
         };
         let odds = |place: usize| match (self.by_ear, self.folded) {
-            (true, _) if place.is_multiple_of(4) => clue.places[place] + clue.places[7],
-            (true, _) => clue.places[place] + clue.places[8] / 3.0,
+            (true, _) => clue.odds_by_ear(place),
             (false, true) if place == steps_ago % steps => clue.downbeat,
             (false, true) => 0.1,
             (false, false) => clue.odds(place, steps),

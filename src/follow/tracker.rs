@@ -15,7 +15,7 @@ use super::song::Song;
 use super::steps::{FILTER_DOUBT, Steps};
 use super::taps::Taps;
 use super::{FRAME, Settings, wrapped};
-use crate::listen::{Hearing, PHASES};
+use crate::listen::{Hearing, PHASES, PLACES_IN_THREE};
 use crate::time::{Bpm, Quarters, Seconds};
 
 /// Frames between judgements of the pulse filter, and the seconds that makes.
@@ -271,7 +271,8 @@ impl Tracker {
         }
         // The small constants keep the averages clear of denormals.
         self.presence += (pulse + 1e-6 - self.presence) / PRESENCE_FRAMES;
-        self.threes += (heard.place[4..7].iter().sum::<f32>() - self.threes) / CONFIDENCE_FRAMES;
+        self.threes +=
+            (heard.place[PLACES_IN_THREE].iter().sum::<f32>() - self.threes) / CONFIDENCE_FRAMES;
         for (average, agreement) in [(&mut self.confidence, on), (&mut self.offbeat, off)] {
             *average =
                 (*average + (agreement * pulse + 1e-6 - *average) / CONFIDENCE_FRAMES).min(1.0);

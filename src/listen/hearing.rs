@@ -1,5 +1,7 @@
 //! What the listener makes of one frame.
 
+use std::ops::Range;
+
 use super::features::ACCENTS;
 use super::onset::Onset;
 use super::vector::{softmax, vectorised};
@@ -8,6 +10,8 @@ pub(crate) const PHASES: usize = 24;
 pub(crate) const TEMPI: usize = 48;
 /// Places in the bar: four of 4/4, three of 3/4, then the first and any later beat of another meter.
 pub(crate) const PLACES: usize = 9;
+pub(crate) const PLACES_IN_FOUR: Range<usize> = 0..4;
+pub(crate) const PLACES_IN_THREE: Range<usize> = 4..7;
 /// Frames that pass before the network gives its second opinion.
 pub(crate) const HINDSIGHT: usize = 32;
 pub(super) const LOGITS: usize = 3 + PHASES + TEMPI + PLACES + 3 + 1;

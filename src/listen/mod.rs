@@ -20,7 +20,9 @@ mod vector;
 
 pub(crate) use evidence::Evidence;
 pub(crate) use features::ACCENTS;
-pub(crate) use hearing::{HINDSIGHT, Hearing, PHASES, PLACES, TEMPI, tempo_class};
+pub(crate) use hearing::{
+    HINDSIGHT, Hearing, PHASES, PLACES, PLACES_IN_FOUR, PLACES_IN_THREE, TEMPI, tempo_class,
+};
 pub(crate) use onset::Onset;
 pub(crate) use vector::{exp, floats, ln, squared_distance, sum, vectorised};
 

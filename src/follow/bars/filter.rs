@@ -7,6 +7,7 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use super::groove::{Groove, LONGEST, Sound};
+use crate::listen::{PLACES_IN_FOUR, PLACES_IN_THREE};
 
 /// The longest bar, in steps, whose downbeat is listened for. Longer ones are only counted.
 pub(super) const MOST_PLACES: usize = 32;
@@ -38,7 +39,7 @@ impl Places {
     fn bars(self) -> [Range<usize>; 2] {
         match self {
             Self::Bar(steps) => [0..steps, steps..steps],
-            Self::FourOrThree => [0..4, 4..7],
+            Self::FourOrThree => [PLACES_IN_FOUR, PLACES_IN_THREE],
         }
     }
 

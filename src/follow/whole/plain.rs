@@ -8,7 +8,7 @@ use super::lanes::Lanes;
 use super::{HeardBeat, Seed};
 use crate::follow::counting::{felt_beat, note_value};
 use crate::follow::{FRAME, Settings};
-use crate::listen::tempo_class;
+use crate::listen::{PLACES_IN_THREE, tempo_class};
 use crate::time::{Seconds, Signature};
 
 /// Frames in a pulse: 250 to 40 a minute.
@@ -116,7 +116,7 @@ fn written(
 pub(super) fn decode(lanes: &Lanes, song: Range<usize>, settings: &Settings) -> Vec<HeardBeat> {
     let threes = song
         .clone()
-        .filter(|&index| (4..7).contains(&lanes.evidence(index as i64).place().1))
+        .filter(|&index| PLACES_IN_THREE.contains(&lanes.evidence(index as i64).place().1))
         .count();
     let note = |period: f64| note_value(per_minute(period), 2 * threes > song.len(), settings);
     let mut periods: Vec<usize> = PERIODS
