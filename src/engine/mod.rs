@@ -59,6 +59,6 @@ pub(crate) use remote::{Remote, Snapshot};
 pub use sink::{Beat, Sink};
 
 pub use crate::follow::{Gesture, Lock, Response, Settings};
-#[cfg(any(test, feature = "plugin"))]
+#[cfg(feature = "plugin")]
 pub(crate) use crate::sync::Osc;
 pub use crate::sync::{AudioOut, Midi, Offsets, Pulse, PulseRate, Routes, Span};
