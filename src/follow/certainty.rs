@@ -1,7 +1,8 @@
 //! How sure the network is of its reading. A clock that starts while it wavers is likely to double, halve or
 //! turn round on stage.
 
-use crate::listen::{TEMPI, tempo_class};
+use super::wrapped;
+use crate::listen::{PHASES, TEMPI, tempo_class};
 
 /// Frames over which the network's tempi are averaged.
 const FRAMES: f32 = 35.0;
@@ -12,6 +13,20 @@ const PLAIN: f32 = 0.9;
 const STEEPNESS: i32 = 6;
 /// Some grooves are two readings at once for ever, and the clock must start on those too.
 const LEAST_CERTAINTY: f32 = 0.1;
+/// The share of a pulse on each side of a phase that agrees with it.
+const REACH: f64 = 0.12;
+
+/// The network's belief in a phase of a step, and in its offbeat. A pulse has so many `steps`.
+pub(super) fn agreement(heard: &[f32; PHASES], phase: f64, steps: usize) -> (f32, f32) {
+    let steps = steps as f64;
+    let (reach, mut on, mut off) = (REACH * steps.sqrt(), 0.0, 0.0);
+    for (class, belief) in heard.iter().enumerate() {
+        let away = wrapped(class as f64 / PHASES as f64 * steps - phase, 1.0).abs();
+        on += if away < reach { *belief } else { 0.0 };
+        off += if away > 0.5 - reach { *belief } else { 0.0 };
+    }
+    (on, off)
+}
 
 /// Up to one, for a reading that has this share of the belief.
 pub(super) fn certainty(share: f32) -> f32 {

@@ -1,11 +1,12 @@
 //! Decides what to follow: when a song begins, when to change its reading, and when it is over.
 
+mod case;
 mod gestures;
 mod rivals;
 #[cfg(test)]
 mod tests;
 
-use super::certainty::{Octave, certainty};
+use super::certainty::{Octave, agreement, certainty};
 use super::clock::Aim;
 use super::count_in::CountIn;
 use super::counting::{fold, note_value};
@@ -15,17 +16,19 @@ use super::song::Song;
 use super::steps::{FILTER_DOUBT, Steps};
 use super::taps::Taps;
 use super::{FRAME, Settings, wrapped};
-use crate::listen::{Hearing, PHASES, PLACES_IN_THREE};
+use crate::listen::{Hearing, PLACES_IN_THREE};
 use crate::time::{Bpm, Quarters, Seconds};
+use case::Case;
 
 /// Frames between judgements of the pulse filter, and the seconds that makes.
 const JUDGE_EVERY: u32 = 4;
 const JUDGEMENT: f64 = JUDGE_EVERY as f64 * FRAME;
 /// A peak under -80 dBFS is no signal.
 const SILENCE: f32 = 1e-4;
-/// Frames over which the probability of a pulse, and the confidence, are averaged.
+/// Frames over which the probability of a pulse, the confidence, and that in a rival are averaged.
 const PRESENCE_FRAMES: f32 = 20.0;
 const CONFIDENCE_FRAMES: f32 = 35.0;
+const RIVAL_FRAMES: f32 = 15.0;
 /// The average probability of a pulse above which music has begun, and below which it has stopped.
 const MUSIC_BEGINS: f32 = 0.8;
 const MUSIC_STOPS: f32 = 0.2;
@@ -41,13 +44,14 @@ const USUAL_SECONDS: f64 = 30.0;
 /// Seconds without music after which another tempo means another song.
 const BREAK: f64 = 2.0;
 
-/// A song, and the case for it.
+/// A song, and how it stands.
 struct Followed {
     song: Song,
     /// Seconds for which the filter has agreed with it, led with a rival, and heard no music.
     trust: f64,
     doubt: f64,
     absence: f64,
+    case: Case,
     /// The period that it has lately had, in any octave.
     usual: f64,
     /// Whether the player has chosen its octave or phase.
@@ -73,11 +77,13 @@ pub(super) struct Tracker {
     unjudged: u32,
     running: bool,
     music: bool,
-    /// Running averages of the probability of a pulse, of its being in three, of the phase that is followed, and of its offbeat.
+    /// Running averages of the probability of a pulse, of its being in three, of the phase that is
+    /// followed, of its offbeat, and of the filter's best phase.
     presence: f32,
     threes: f32,
     confidence: f32,
     offbeat: f32,
+    rival: f32,
 }
 
 impl Tracker {
@@ -102,6 +108,7 @@ impl Tracker {
             threes: 0.0,
             confidence: 0.0,
             offbeat: 0.0,
+            rival: 0.0,
         }
     }
 
@@ -127,6 +134,7 @@ impl Tracker {
             self.threes,
             self.confidence,
             self.offbeat,
+            self.rival,
         ) = Default::default();
     }
 
@@ -261,18 +269,14 @@ impl Tracker {
             .followed
             .as_ref()
             .map_or(self.best, |followed| followed.song.pulse());
-        let phase = (self.recent.now() - followed.next) / followed.period;
-        let steps = fold(self.settings.signature) as f64;
-        let (reach, mut on, mut off) = (0.12 * steps.sqrt(), 0.0, 0.0);
-        for (class, belief) in heard.phase.iter().enumerate() {
-            let away = wrapped(class as f64 / PHASES as f64 * steps - phase, 1.0).abs();
-            on += if away < reach { *belief } else { 0.0 };
-            off += if away > 0.5 - reach { *belief } else { 0.0 };
-        }
+        let (now, steps) = (self.recent.now(), fold(self.settings.signature));
+        let [(on, off), (on_best, _)] = [followed, self.best]
+            .map(|pulse| agreement(&heard.phase, (now - pulse.next) / pulse.period, steps));
         // The small constants keep the averages clear of denormals.
         self.presence += (pulse + 1e-6 - self.presence) / PRESENCE_FRAMES;
         self.threes +=
             (heard.place[PLACES_IN_THREE].iter().sum::<f32>() - self.threes) / CONFIDENCE_FRAMES;
+        self.rival += (on_best * pulse + 1e-6 - self.rival) / RIVAL_FRAMES;
         for (average, agreement) in [(&mut self.confidence, on), (&mut self.offbeat, off)] {
             *average =
                 (*average + (agreement * pulse + 1e-6 - *average) / CONFIDENCE_FRAMES).min(1.0);
@@ -305,6 +309,7 @@ impl Tracker {
             trust: 0.0,
             doubt: 0.0,
             absence: 0.0,
+            case: Case::default(),
             vouched: false,
             sure: false,
             nudge: 0.0,
@@ -334,6 +339,7 @@ impl Tracker {
             }
         } else if belief < RIVAL_ODDS * self.filter.belief_in(followed.song.pulse(), now) {
             (followed.trust, followed.doubt) = (followed.trust + JUDGEMENT, 0.0);
+            followed.case.support(self.confidence);
             // A break is over only once the band is clearly back on the old beat.
             followed.absence = (followed.absence.min(2.0 * BREAK)
                 - JUDGEMENT * f64::from(self.confidence))
@@ -353,6 +359,7 @@ impl Tracker {
             }
         } else {
             followed.doubt += JUDGEMENT * f64::from(belief);
+            followed.case.oppose(self.rival, belief);
             self.hear_rival(natural);
         }
     }

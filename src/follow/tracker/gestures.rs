@@ -1,6 +1,6 @@
 //! What the player's corrections, and a count-in, do to the song that is followed.
 
-use super::{BREAK, Tracker};
+use super::{BREAK, Case, Tracker};
 use crate::follow::count_in::CLICKS;
 use crate::follow::counting::{felt_beat, fold};
 use crate::follow::pulse::Pulse;
@@ -131,5 +131,6 @@ impl Tracker {
         let followed = self.begin(Steps::new(pulse, TAP_DOUBT), self.natural_step(pulse));
         followed.song.place(pulse.next, 0.0, 1.0, COUNT_IN_BELIEF);
         (followed.sure, followed.trust) = (true, BREAK);
+        followed.case = Case::with_credit(BREAK);
     }
 }

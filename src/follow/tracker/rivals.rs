@@ -1,15 +1,13 @@
 //! When the pulse filter prefers another pulse to the one that is followed.
 
-use super::{BREAK, Tracker};
+use super::{BREAK, Case, Tracker};
 use crate::follow::steps::Steps;
 use crate::follow::wrapped;
 
-/// Seconds for which a rival must lead: one close by, and one far off for each second of trust, up to a limit.
+/// Seconds for which a rival must lead: one close by, one after a break, and one against the player's choice.
 const NEAR_PATIENCE: f64 = 0.25;
-const PATIENCE_A_SECOND: f64 = 0.5;
-const MOST_PATIENCE: f64 = 5.0;
-/// Stands for `PATIENCE_A_SECOND` before Start, when a change of mind disturbs nobody.
-const PATIENCE_BEFORE_START: f64 = 0.15;
+const BREAK_PATIENCE: f64 = 1.0;
+const VOUCHED_PATIENCE: f64 = 10.0;
 /// Seconds of trust after which the octave is kept for the rest of the song.
 const SETTLED: f64 = 10.0;
 /// Octaves of sudden change in the tempo that open the choice again: a little over a tenth.
@@ -38,22 +36,18 @@ impl Tracker {
         );
         // The rival is followed, but counted so that the clock goes on as before.
         let absorb = related && !near && (followed.vouched || octaves.abs() > 0.5 && keeps_octave);
-        let a_second = if self.running {
-            PATIENCE_A_SECOND
-        } else {
-            PATIENCE_BEFORE_START
+        let persuaded = match () {
+            () if followed.absence > BREAK => followed.doubt >= BREAK_PATIENCE,
+            () if near || absorb => followed.doubt >= NEAR_PATIENCE,
+            () if followed.vouched => followed.doubt >= VOUCHED_PATIENCE,
+            () => followed.case.is_lost(self.running),
         };
-        let patience = match () {
-            () if followed.absence > BREAK => 4.0 * NEAR_PATIENCE,
-            () if near || absorb => NEAR_PATIENCE,
-            () if followed.vouched => 2.0 * MOST_PATIENCE,
-            () => (NEAR_PATIENCE + a_second * followed.trust).min(MOST_PATIENCE),
-        };
-        if followed.doubt < patience {
+        if !persuaded {
             return;
         }
         let grid = Steps::traced(rival, &self.recent);
         followed.doubt = 0.0;
+        followed.case.dismiss();
         if followed.absence > BREAK && octaves.abs() > 0.08 {
             self.begin(grid, natural);
         } else if absorb {
@@ -76,6 +70,7 @@ impl Tracker {
         } else {
             followed.song.move_to(grid, natural, 1.0, &self.settings);
             (followed.trust, followed.vouched, followed.sure) = (0.0, false, self.running);
+            followed.case = Case::default();
         }
     }
 }

@@ -1,30 +1,48 @@
 //! The tracker, given made-up opinions in place of the network's.
 
 use super::*;
-use crate::listen::tempo_class;
+use crate::listen::{HINDSIGHT, PHASES, tempo_class};
 
 /// Frames in a beat at 125 BPM: one for each class of phase.
 const BEAT: usize = PHASES;
 
-/// Seconds until the clock may start, if the network gives this share of its belief to the offbeat.
+/// A network that gives this share of its belief to the offbeat.
+fn opinion(frame: usize, offbeat: f32) -> Hearing {
+    let mut heard = Hearing {
+        pulse: 1.0,
+        peak: 0.5,
+        ..Hearing::default()
+    };
+    heard.phase[frame % BEAT] = 1.0 - offbeat;
+    heard.phase[(frame + BEAT / 2) % BEAT] = offbeat;
+    heard.now[1] = heard.phase[0];
+    heard.past[1] = heard.phase[HINDSIGHT % BEAT];
+    heard.tempo[tempo_class(125.0).round() as usize] = 1.0;
+    heard.place[frame / BEAT % 4] = 1.0;
+    heard
+}
+
 fn seconds_to_be_sure(offbeat: f32) -> f64 {
     let mut tracker = Tracker::new();
     let sure = (0..3000).position(|frame| {
-        let mut heard = Hearing {
-            pulse: 1.0,
-            peak: 0.5,
-            ..Hearing::default()
-        };
-        heard.phase[frame % BEAT] = 1.0 - offbeat;
-        heard.phase[(frame + BEAT / 2) % BEAT] = offbeat;
-        heard.now[1] = heard.phase[0];
-        heard.past[1] = heard.phase[crate::listen::HINDSIGHT % BEAT];
-        heard.tempo[tempo_class(125.0).round() as usize] = 1.0;
-        heard.place[frame / BEAT % 4] = 1.0;
-        tracker.hear(&heard, false);
+        tracker.hear(&opinion(frame, offbeat), false);
         tracker.aim().is_some_and(|aim| aim.sure)
     });
     sure.expect("the clock never starts") as f64 * FRAME
+}
+
+/// How long a running clock takes to turn round, when the offbeat's share changes after six seconds.
+fn seconds_to_turn(before: f32, after: f32) -> f64 {
+    let (mut tracker, change) = (Tracker::new(), 300);
+    for frame in 0..change {
+        tracker.hear(&opinion(frame, before), true);
+    }
+    let turned = (change..3000).position(|frame| {
+        tracker.hear(&opinion(frame, after), true);
+        let beats = tracker.aim().expect("a pulse").time.0 / (BEAT as f64 * FRAME);
+        wrapped(beats, 1.0).abs() > 0.4
+    });
+    turned.expect("the clock never turns") as f64 * FRAME
 }
 
 #[test]
@@ -32,4 +50,17 @@ fn start_waits_while_the_offbeat_is_nearly_as_likely_but_not_for_ever() {
     let (clear, split) = (seconds_to_be_sure(0.05), seconds_to_be_sure(0.4));
     assert!(clear < 2.0, "{clear} s");
     assert!((5.0..10.0).contains(&split), "{split} s");
+}
+
+#[test]
+fn a_guess_gives_way_to_a_plain_beat_within_a_bar_and_a_half() {
+    let seconds = seconds_to_turn(0.45, 0.95);
+    assert!(seconds < 2.9, "{seconds} s");
+}
+
+#[test]
+fn a_plain_beat_outlasts_four_bars_of_muddle_but_not_a_plain_rival() {
+    let (muddle, plain) = (seconds_to_turn(0.05, 0.6), seconds_to_turn(0.05, 0.95));
+    assert!(muddle > 7.7, "{muddle} s");
+    assert!(plain < 5.0, "{plain} s");
 }
