@@ -2,7 +2,7 @@
 //! turn round on stage.
 
 use super::wrapped;
-use crate::listen::{PHASES, TEMPI, tempo_class};
+use crate::listen::{PHASES, TEMPI, average, tempo_class};
 
 /// Frames over which the network's tempi are averaged.
 const FRAMES: f32 = 35.0;
@@ -13,6 +13,8 @@ const PLAIN: f32 = 0.9;
 const STEEPNESS: i32 = 6;
 /// Some grooves are two readings at once for ever, and the clock must start on those too.
 const LEAST_CERTAINTY: f32 = 0.1;
+/// What is added to beliefs that are taken as shares of their sum, so that it is never zero.
+pub(super) const LEAST_BELIEF: f32 = 1e-6;
 /// The share of a pulse on each side of a phase that agrees with it.
 const REACH: f64 = 0.12;
 
@@ -40,15 +42,16 @@ pub(super) struct Octave {
 
 impl Default for Octave {
     fn default() -> Self {
-        Self { tempi: [1e-6; _] }
+        Self {
+            tempi: [LEAST_BELIEF; _],
+        }
     }
 }
 
 impl Octave {
     pub(super) fn hear(&mut self, tempi: &[f32; TEMPI]) {
-        for (average, heard) in self.tempi.iter_mut().zip(tempi) {
-            // The small constant keeps the average clear of denormals.
-            *average += (heard + 1e-6 - *average) / FRAMES;
+        for (mean, heard) in self.tempi.iter_mut().zip(tempi) {
+            average(mean, heard + LEAST_BELIEF, FRAMES);
         }
     }
 

@@ -6,7 +6,7 @@ mod rivals;
 #[cfg(test)]
 mod tests;
 
-use super::certainty::{Octave, agreement, certainty};
+use super::certainty::{LEAST_BELIEF, Octave, agreement, certainty};
 use super::clock::Aim;
 use super::count_in::CountIn;
 use super::counting::{fold, note_value};
@@ -16,7 +16,7 @@ use super::song::Song;
 use super::steps::{FILTER_DOUBT, Steps};
 use super::taps::Taps;
 use super::{FRAME, Settings, wrapped};
-use crate::listen::{Hearing, PLACES_IN_THREE};
+use crate::listen::{Hearing, PLACES_IN_THREE, average};
 use crate::time::{Bpm, Quarters, Seconds};
 use case::Case;
 
@@ -47,9 +47,8 @@ const BREAK: f64 = 2.0;
 /// A song, and how it stands.
 struct Followed {
     song: Song,
-    /// Seconds for which the filter has agreed with it, led with a rival, and heard no music.
+    /// Seconds for which the filter has agreed with it, and heard no music.
     trust: f64,
-    doubt: f64,
     absence: f64,
     case: Case,
     /// The period that it has lately had, in any octave.
@@ -239,7 +238,7 @@ impl Tracker {
             followed.song.follow(
                 &self.recent,
                 listening.then_some(heard),
-                followed.doubt == 0.0,
+                followed.case.doubt() == 0.0,
                 running,
             );
         }
@@ -272,14 +271,13 @@ impl Tracker {
         let (now, steps) = (self.recent.now(), fold(self.settings.signature));
         let [(on, off), (on_best, _)] = [followed, self.best]
             .map(|pulse| agreement(&heard.phase, (now - pulse.next) / pulse.period, steps));
-        // The small constants keep the averages clear of denormals.
-        self.presence += (pulse + 1e-6 - self.presence) / PRESENCE_FRAMES;
-        self.threes +=
-            (heard.place[PLACES_IN_THREE].iter().sum::<f32>() - self.threes) / CONFIDENCE_FRAMES;
-        self.rival += (on_best * pulse + 1e-6 - self.rival) / RIVAL_FRAMES;
-        for (average, agreement) in [(&mut self.confidence, on), (&mut self.offbeat, off)] {
-            *average =
-                (*average + (agreement * pulse + 1e-6 - *average) / CONFIDENCE_FRAMES).min(1.0);
+        let threes = heard.place[PLACES_IN_THREE].iter().sum();
+        average(&mut self.presence, pulse, PRESENCE_FRAMES);
+        average(&mut self.threes, threes, CONFIDENCE_FRAMES);
+        average(&mut self.rival, on_best * pulse, RIVAL_FRAMES);
+        for (mean, belief) in [(&mut self.confidence, on), (&mut self.offbeat, off)] {
+            average(mean, belief * pulse + LEAST_BELIEF, CONFIDENCE_FRAMES);
+            *mean = mean.min(1.0);
         }
         self.music = self.presence
             > if self.music {
@@ -307,7 +305,6 @@ impl Tracker {
             usual: song.pulse().period,
             song,
             trust: 0.0,
-            doubt: 0.0,
             absence: 0.0,
             case: Case::default(),
             vouched: false,
@@ -338,7 +335,7 @@ impl Tracker {
                 self.followed = None;
             }
         } else if belief < RIVAL_ODDS * self.filter.belief_in(followed.song.pulse(), now) {
-            (followed.trust, followed.doubt) = (followed.trust + JUDGEMENT, 0.0);
+            followed.trust += JUDGEMENT;
             followed.case.support(self.confidence);
             // A break is over only once the band is clearly back on the old beat.
             followed.absence = (followed.absence.min(2.0 * BREAK)
@@ -358,7 +355,6 @@ impl Tracker {
                 followed.song.recount(natural, &self.settings);
             }
         } else {
-            followed.doubt += JUDGEMENT * f64::from(belief);
             followed.case.oppose(self.rival, belief);
             self.hear_rival(natural);
         }

@@ -24,7 +24,7 @@ pub(crate) use hearing::{
     HINDSIGHT, Hearing, PHASES, PLACES, PLACES_IN_FOUR, PLACES_IN_THREE, TEMPI, tempo_class,
 };
 pub(crate) use onset::Onset;
-pub(crate) use vector::{exp, floats, ln, squared_distance, sum, vectorised};
+pub(crate) use vector::{average, exp, floats, ln, squared_distance, sum, vectorised};
 
 use crate::time::SampleRate;
 use features::Features;

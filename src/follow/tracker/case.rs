@@ -10,11 +10,12 @@ const MOST: f64 = 5.0;
 /// Stands for `A_SECOND` before Start, when a change of mind disturbs nobody.
 const A_SECOND_BEFORE_START: f64 = 0.15;
 
-/// In seconds of full agreement.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Case {
+    /// In seconds of full agreement.
     in_favour: f64,
     against: f64,
+    doubt: f64,
 }
 
 fn worth(agreement: f32) -> f64 {
@@ -26,7 +27,7 @@ impl Case {
     pub(super) fn with_credit(seconds: f64) -> Self {
         Self {
             in_favour: seconds,
-            against: 0.0,
+            ..Self::default()
         }
     }
 
@@ -39,10 +40,16 @@ impl Case {
     /// A judgement for a rival, in which the filter has this belief.
     pub(super) fn oppose(&mut self, agreement: f32, belief: f32) {
         self.against += worth(agreement) * f64::from(belief);
+        self.doubt += JUDGEMENT * f64::from(belief);
+    }
+
+    /// Seconds for which the filter has led with a rival, however sure the network was.
+    pub(super) fn doubt(&self) -> f64 {
+        self.doubt
     }
 
     pub(super) fn dismiss(&mut self) {
-        self.against = 0.0;
+        (self.against, self.doubt) = (0.0, 0.0);
     }
 
     pub(super) fn is_lost(&self, running: bool) -> bool {

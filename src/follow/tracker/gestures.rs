@@ -103,12 +103,8 @@ impl Tracker {
                 followed
             }
         };
-        (
-            followed.vouched,
-            followed.doubt,
-            followed.absence,
-            followed.nudge,
-        ) = (true, 0.0, 0.0, 0.0);
+        (followed.vouched, followed.absence, followed.nudge) = (true, 0.0, 0.0);
+        followed.case.dismiss();
     }
 
     /// The pulse's next step is a downbeat.

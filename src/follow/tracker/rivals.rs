@@ -37,16 +37,15 @@ impl Tracker {
         // The rival is followed, but counted so that the clock goes on as before.
         let absorb = related && !near && (followed.vouched || octaves.abs() > 0.5 && keeps_octave);
         let persuaded = match () {
-            () if followed.absence > BREAK => followed.doubt >= BREAK_PATIENCE,
-            () if near || absorb => followed.doubt >= NEAR_PATIENCE,
-            () if followed.vouched => followed.doubt >= VOUCHED_PATIENCE,
+            () if followed.absence > BREAK => followed.case.doubt() >= BREAK_PATIENCE,
+            () if near || absorb => followed.case.doubt() >= NEAR_PATIENCE,
+            () if followed.vouched => followed.case.doubt() >= VOUCHED_PATIENCE,
             () => followed.case.is_lost(self.running),
         };
         if !persuaded {
             return;
         }
         let grid = Steps::traced(rival, &self.recent);
-        followed.doubt = 0.0;
         followed.case.dismiss();
         if followed.absence > BREAK && octaves.abs() > 0.08 {
             self.begin(grid, natural);
