@@ -116,11 +116,7 @@ impl Clock {
             || old.is_none_or(|old| old.signature != place.leg.signature);
         let bpm = self.steer(&place, aim, response, begins);
         let bar = slots(place.leg.signature.bar());
-        let every = match response {
-            _ if !place.leg.running => TICK,
-            Response::Beat => QUARTER / 4,
-            _ => QUARTER / 2,
-        };
+        let every = if place.leg.running { QUARTER / 4 } else { TICK };
         self.due_slot = slots(place.leg.bar_start) + ((place.slot / every + 1) * every).min(bar);
         let fresh = begins || bpm != place.leg.bpm;
         (place.leg.bpm, place.leg.quarters) =
@@ -234,8 +230,7 @@ impl Clock {
             _ if !place.leg.running => place.leg.bpm,
             Response::Bar if begins => meeting_in(to_bar_line),
             Response::Bar => place.leg.bpm,
-            Response::Beat if to_beat >= QUARTER / 2 => meeting_in(to_beat),
-            Response::Beat => place.leg.bpm,
+            Response::Beat => meeting_in(to_beat),
             Response::Adaptive => {
                 let steady = if begins || on_beat && self.catching_up {
                     meeting_in(to_bar_line)

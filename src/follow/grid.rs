@@ -1,4 +1,4 @@
-//! Where the next beat will fall, from where the last ones fell.
+//! Where the next beat will fall, from where the last ones fell and the notes since.
 //!
 //! Four Kalman filters run side by side, each expecting another kind of player, and are believed
 //! as far as they have been right (an interacting multiple model). So a drum machine is averaged
@@ -7,8 +7,9 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
+use super::feel::Feel;
 use super::pulse::Pulse;
-use super::recent::Timing;
+use super::recent::{Recent, Timing};
 
 /// How one kind of player strays, as standard deviations from one beat to the next.
 struct Player {
@@ -63,6 +64,8 @@ const PLAYERS: [Player; 4] = [
 const BLUR: f64 = 0.008;
 /// The odds that even a clear beat is some other note.
 const STRAY: f64 = 0.03;
+/// The same for a note between two steps.
+const STRAY_PICKUP: f64 = 0.4;
 /// What is left of a trend after a beat.
 const TREND_KEPT: f64 = 0.99;
 /// Seconds between steps, outside which no music is followed.
@@ -95,20 +98,18 @@ fn blend<const N: usize>(estimates: &[Estimate; N], weights: [f64; N]) -> Estima
 }
 
 impl Estimate {
-    /// Takes in a timing with the given variance, and returns its likelihood.
-    fn correct(&mut self, timing: Timing, variance: f64) -> f64 {
-        let (miss, doubt, spread) = (
-            timing.seconds - self.mean[0],
-            self.spread[0][0] + variance,
-            self.spread,
-        );
+    /// Takes in a note heard at `seconds` that belongs `ahead` periods before the next step. It may be some
+    /// other note, which is the `stray` share of those in a `window` of seconds. Returns its likelihood.
+    fn correct(&mut self, seconds: f64, ahead: f64, variance: f64, stray: f64, window: f64) -> f64 {
+        let at_note = |[next, period, _]: [f64; 3]| next - ahead * period;
+        let shared = self.spread.map(at_note);
+        let (miss, doubt) = (seconds - at_note(self.mean), at_note(shared) + variance);
         let corrected = Self {
-            mean: from_fn(|i| self.mean[i] + spread[i][0] / doubt * miss),
-            spread: from_fn(|i| from_fn(|j| spread[i][j] - spread[i][0] * spread[j][0] / doubt)),
+            mean: from_fn(|i| self.mean[i] + shared[i] / doubt * miss),
+            spread: from_fn(|i| from_fn(|j| self.spread[i][j] - shared[i] * shared[j] / doubt)),
         };
-        let stray = STRAY + (1.0 - STRAY) * f64::from(1.0 - timing.height).powi(3);
         let fit = (-0.5 * (miss * miss / doubt).min(100.0)).exp() / (TAU * doubt).sqrt();
-        let odds = [(1.0 - stray) * fit, stray / (0.6 * self.mean[1])];
+        let odds = [(1.0 - stray) * fit, stray / window];
         *self = blend(&[corrected, *self], odds);
         odds[0] + odds[1]
     }
@@ -134,6 +135,7 @@ impl Estimate {
 pub(super) struct Grid {
     estimates: [Estimate; 4],
     beliefs: [f64; 4],
+    feel: Feel,
     pulse: Pulse,
 }
 
@@ -157,6 +159,7 @@ impl Grid {
         Self {
             estimates: [estimate; 4],
             beliefs: PLAYERS.map(|player| player.share),
+            feel: Feel::new(),
             pulse,
         }
     }
@@ -170,10 +173,37 @@ impl Grid {
         blend(&self.estimates, self.beliefs).spread[0][0].sqrt()
     }
 
+    /// Takes in the notes that have sounded since the last step. Returns whether there were any new ones.
+    pub(super) fn hear_between(&mut self, recent: &Recent) -> bool {
+        let mut heard = false;
+        while let Some(note) = self.feel.listen(recent, self.pulse.next, self.pulse.period) {
+            for estimate in &mut self.estimates {
+                estimate.correct(
+                    note.seconds,
+                    note.ahead,
+                    note.variance,
+                    STRAY_PICKUP,
+                    note.window,
+                );
+            }
+            self.predict();
+            heard = true;
+        }
+        heard
+    }
+
+    /// Moves on to the following step, by what was heard up to the next one and of it.
+    pub(super) fn hear_step(&mut self, recent: &Recent) {
+        self.hear_between(recent);
+        self.step(recent.beat_near(self.pulse));
+    }
+
     /// Moves on to the following step, given when the next one was heard, if it was.
     pub(super) fn step(&mut self, timing: Option<Timing>) {
+        self.feel.step(timing.map(|timing| timing.seconds));
         if let Some(timing) = timing {
             let blur = if timing.sharp { 0.0 } else { BLUR };
+            let stray = STRAY + (1.0 - STRAY) * f64::from(1.0 - timing.height).powi(3);
             for ((estimate, belief), player) in self
                 .estimates
                 .iter_mut()
@@ -181,7 +211,8 @@ impl Grid {
                 .zip(&PLAYERS)
             {
                 let variance = (player.sloppiness.powi(2) + blur * blur) / f64::from(timing.height);
-                *belief *= estimate.correct(timing, variance);
+                *belief *=
+                    estimate.correct(timing.seconds, 0.0, variance, stray, 0.6 * estimate.mean[1]);
             }
             let total: f64 = self.beliefs.iter().sum();
             let flows: [[f64; 4]; 4] = from_fn(|to| {
@@ -203,6 +234,10 @@ impl Grid {
         for (estimate, player) in self.estimates.iter_mut().zip(&PLAYERS) {
             estimate.step(player, kept);
         }
+        self.predict();
+    }
+
+    fn predict(&mut self) {
         let [next, period, trend] = blend(&self.estimates, self.beliefs).mean;
         // The clock sets a tempo for the beats to come, so it is given the period that they will have.
         self.pulse = Pulse {

@@ -36,18 +36,28 @@ pub(super) struct Timing {
     pub(super) sharp: bool,
 }
 
+/// The second of the strongest attack within `reach` of `centre`, among frames with their seconds.
+fn strongest_attack(
+    frames: impl Iterator<Item = (f64, Frame)>,
+    centre: f64,
+    reach: f64,
+) -> Option<f64> {
+    frames
+        .map(|(at, frame)| (at + frame.onset.offset.0, frame.onset.strength))
+        .filter(|&(at, strength)| strength > FAINTEST_ATTACK && (at - centre).abs() < reach)
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map(|(at, _)| at)
+}
+
 /// Times the beat that peaks in frame `top`, by the attack nearest its centre if there is one.
 pub(super) fn time_beat(top: i64, frame: impl Fn(i64) -> Frame) -> Timing {
     let around = || (top - 2..=top + 2).map(|index| (index as f64 * FRAME, frame(index)));
     let weight = |frame: Frame| f64::from(frame.beat).powi(2) + 1e-9;
     let centre = around().map(|(at, frame)| at * weight(frame)).sum::<f64>()
         / around().map(|(_, frame)| weight(frame)).sum::<f64>();
-    let attack = around()
-        .map(|(at, frame)| (at + frame.onset.offset.0, frame.onset.strength))
-        .filter(|&(at, strength)| strength > FAINTEST_ATTACK && (at - centre).abs() < ATTACK_REACH)
-        .max_by(|a, b| a.1.total_cmp(&b.1));
+    let attack = strongest_attack(around(), centre, ATTACK_REACH);
     Timing {
-        seconds: attack.map_or(centre, |(at, _)| at),
+        seconds: attack.unwrap_or(centre),
         height: frame(top).beat,
         sharp: attack.is_some(),
     }
@@ -126,6 +136,16 @@ impl Recent {
         let indices =
             ((seconds - reach) / FRAME).round() as i64..=((seconds + reach) / FRAME).round() as i64;
         indices.map(|index| (index, self.ago(self.newest - index)))
+    }
+
+    /// The second of the strongest attack within `reach` seconds of a time.
+    pub(super) fn attack_near(&self, seconds: f64, reach: f64) -> Option<f64> {
+        let frames = self.around(seconds, reach + FRAME);
+        strongest_attack(
+            frames.map(|(index, frame)| (index as f64 * FRAME, frame)),
+            seconds,
+            reach,
+        )
     }
 
     /// Seconds since all was heard that could be a pulse's next step. It is negative until then.

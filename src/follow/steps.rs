@@ -1,5 +1,8 @@
 //! A grid that is kept up with the music, and takes back its reading of the last beats when hindsight says so.
 
+#[cfg(test)]
+mod tests;
+
 use super::grid::Grid;
 use super::pulse::Pulse;
 use super::recent::Recent;
@@ -22,7 +25,8 @@ pub(super) struct Steps {
     settled: Grid,
     /// The steps since then, which are timed anew at each step.
     open: usize,
-    pulse: Pulse,
+    /// Fitted to all that has been heard.
+    present: Grid,
     /// In the second of the next step.
     doubt: f64,
 }
@@ -32,7 +36,7 @@ impl Steps {
     pub(super) fn new(pulse: Pulse, doubt: f64) -> Self {
         let settled = Grid::new(pulse, doubt);
         Self {
-            pulse: settled.pulse(),
+            present: settled.clone(),
             doubt: settled.doubt(),
             settled,
             open: 0,
@@ -65,13 +69,13 @@ impl Steps {
     }
 
     pub(super) fn pulse(&self) -> Pulse {
-        self.pulse
+        self.present.pulse()
     }
 
-    /// Seconds to add to the next step, given the pulse filter's best pulse. The grid is exact but learns
-    /// only from beats. The filter is rough but hears the notes between them, which tell when a loose band is late.
+    /// Seconds to add to the next step, given the pulse filter's best pulse. The grid is exact but needs
+    /// attacks. The filter is rough but hears soft notes too, which tell when a loose band is late.
     pub(super) fn lean_to(&self, filtered: Pulse) -> f64 {
-        let Pulse { period, next } = self.pulse;
+        let Pulse { period, next } = self.pulse();
         let off = wrapped(filtered.next - next, filtered.period.min(period));
         let same = (-(off / period / SAME_BEAT).powi(4)).exp();
         off * same / (1.0 + (EVEN_DOUBT / self.doubt).powi(4))
@@ -79,16 +83,18 @@ impl Steps {
 
     /// Moves on to the following step once the next one has had time to be heard. Returns whether it did.
     pub(super) fn follow(&mut self, recent: &Recent, listening: bool) -> bool {
-        let due = recent.since(self.pulse) >= 0.0;
+        let due = recent.since(self.pulse()) >= 0.0;
         if due && listening {
             self.open += 1;
             self.refit(recent);
         } else if due {
             for _ in 0..std::mem::take(&mut self.open) {
-                self.settled.step(recent.beat_near(self.settled.pulse()));
+                self.settled.hear_step(recent);
             }
             self.settled.step(None);
-            (self.pulse, self.doubt) = (self.settled.pulse(), self.settled.doubt());
+            (self.present, self.doubt) = (self.settled.clone(), self.settled.doubt());
+        } else if listening && self.present.hear_between(recent) {
+            self.doubt = self.present.doubt();
         }
         due
     }
@@ -97,30 +103,11 @@ impl Steps {
         let mut grid = self.settled.clone();
         for _ in 0..self.open {
             let settles = recent.since(grid.pulse()) >= HINDSIGHT as f64 * FRAME;
-            grid.step(recent.beat_near(grid.pulse()));
+            grid.hear_step(recent);
             if settles {
                 (self.settled, self.open) = (grid.clone(), self.open - 1);
             }
         }
-        (self.pulse, self.doubt) = (grid.pulse(), grid.doubt());
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Milliseconds by which a grid at 120 BPM leans to a filter that is `late` seconds behind it.
-    fn lean(doubt: f64, late: f64) -> f64 {
-        let pulse = |next| Pulse { period: 0.5, next };
-        (1000.0 * Steps::new(pulse(1.0), doubt).lean_to(pulse(1.0 + late))).round()
-    }
-
-    #[test]
-    fn only_a_grid_in_doubt_leans_and_only_to_its_own_beat() {
-        assert_eq!((lean(0.05, 0.03), lean(0.05, -0.03)), (29.0, -29.0));
-        assert_eq!(lean(0.05, 0.53), 29.0, "a step further on");
-        assert_eq!(lean(0.002, 0.03), 0.0, "a drum machine");
-        assert_eq!(lean(0.05, 0.24), 0.0, "the offbeat");
+        (self.doubt, self.present) = (grid.doubt(), grid);
     }
 }
