@@ -9,6 +9,8 @@ const TICK: i64 = 2;
 /// Seconds by which `Adaptive` lets the next beat miss before it changes tempo inside a bar.
 /// Less stays a little closer to the band, and leaves far fewer bars at one tempo.
 const TOLERANCE: f64 = 0.028;
+/// The same in a bar that has changed tempo already, and so has little to lose. Less only makes the tempo restless.
+const BENT_TOLERANCE: f64 = 0.012;
 /// The ratio to the band's tempo within which the clock catches up, once started and before.
 const HURRY: f64 = 1.25;
 const HURRY_BEFORE_START: f64 = 1.06;
@@ -65,6 +67,8 @@ pub(super) struct Clock {
     due_frame: f64,
     /// Whether the tempo was chosen to meet only the next beat.
     catching_up: bool,
+    /// Whether the tempo has changed inside this bar.
+    bent: bool,
 }
 
 /// The clock's place at a moment of decision.
@@ -85,6 +89,7 @@ impl Clock {
             due_slot: 0,
             due_frame: 0.0,
             catching_up: false,
+            bent: false,
         }
     }
 
@@ -240,10 +245,59 @@ impl Clock {
                 let band_needs = aim
                     .bpm
                     .seconds(Quarters((to_beat as f64 - place.behind) / QUARTER as f64));
-                let misses = (steady.seconds(quarters(to_beat)) - band_needs).abs().0 > TOLERANCE;
+                self.bent &= !begins;
+                let tolerance = if self.bent { BENT_TOLERANCE } else { TOLERANCE };
+                let misses = (steady.seconds(quarters(to_beat)) - band_needs).abs().0 > tolerance;
+                self.bent |= misses;
                 self.catching_up = misses || self.catching_up && !on_beat && !begins;
                 if misses { meeting_in(to_beat) } else { steady }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Milliseconds by which the clock is late on each of beats 9 to 15 of a band at 120 BPM, whose aim
+    /// moves later by so many seconds at each of `slips`' times.
+    fn errors(slips: &[(f64, f64)]) -> Vec<f64> {
+        let rate = SampleRate::clamped(8000.0);
+        let (mut clock, mut errors) = (Clock::new(rate), Vec::new());
+        for sample in 0..62_000 {
+            let now = sample as f64 / rate.get();
+            let late = slips
+                .iter()
+                .filter(|slip| slip.0 < now)
+                .map(|slip| slip.1)
+                .sum();
+            let aim = Aim {
+                song: 0,
+                time: Seconds(late),
+                position: Quarters::ZERO,
+                bpm: Bpm::clamped(120.0),
+                signature: Signature::FOUR_FOUR,
+                by_ear: true,
+                sure: true,
+            };
+            let due = clock.due_slot;
+            clock.advance(sample, Some(&aim), Response::Adaptive);
+            if now > 4.25 && clock.due_slot != due && due % QUARTER == 0 {
+                errors.push((1000.0 * wrapped(now - late, 0.5)).round());
+            }
+        }
+        errors
+    }
+
+    #[test]
+    fn a_small_slip_waits_for_the_bar_line_unless_the_bar_has_bent_already() {
+        assert_eq!(
+            errors(&[(4.6, 0.02)]),
+            [0.0, -20.0, -20.0, -20.0, -15.0, -10.0, -5.0]
+        );
+        assert_eq!(errors(&[(4.1, 0.04), (4.6, 0.02)]), [0.0; 7]);
+        let in_the_next_bar = errors(&[(4.1, 0.04), (6.6, 0.02)]);
+        assert_eq!(in_the_next_bar, [0.0, 0.0, 0.0, 0.0, 0.0, -20.0, -20.0]);
     }
 }
