@@ -13,11 +13,17 @@ pub(super) fn sums(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") {
         // SAFETY: the processor has AVX2.
-        return unsafe { with_avx2(rows, inputs) };
+        unsafe { with_avx2(rows, inputs) }
+    } else {
+        // SAFETY: every x86-64 processor has SSE2.
+        unsafe { with_sse2(rows, inputs) }
     }
+    #[cfg(not(target_arch = "x86_64"))]
     portably(rows, inputs)
 }
 
+/// On Arm the compiler vectorises this well. On x86-64 it does not find the instruction that multiplies and adds pairs.
+#[cfg(any(test, not(target_arch = "x86_64")))]
 fn portably(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
     let mut sums = [0; BLOCK];
     for (Row(weights), &[x, y]) in rows.iter().zip(inputs) {
@@ -28,7 +34,6 @@ fn portably(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
     sums
 }
 
-/// The compiler does not find the instruction that multiplies and adds pairs, which is five times as fast.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2")]
 fn with_avx2(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
@@ -50,23 +55,54 @@ fn with_avx2(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
     cast(sums)
 }
 
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "sse2")]
+fn with_sse2(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
+    use std::arch::x86_64::{
+        _mm_add_epi32, _mm_madd_epi16, _mm_set1_epi32, _mm_setzero_si128, _mm_srai_epi16,
+        _mm_unpackhi_epi8, _mm_unpacklo_epi8,
+    };
+
+    use bytemuck::cast;
+
+    let mut sums = [[_mm_setzero_si128(); 2]; BLOCK / 8];
+    for (Row(weights), &pair) in rows.iter().zip(inputs) {
+        let pairs = _mm_set1_epi32(cast(pair));
+        for ([low, high], &eight) in sums.iter_mut().zip(weights.as_chunks::<8>().0) {
+            // A byte beside itself, shifted down by a byte, is widened with its sign.
+            let products = |doubled| _mm_madd_epi16(_mm_srai_epi16::<8>(doubled), pairs);
+            let bytes = cast(eight);
+            *low = _mm_add_epi32(*low, products(_mm_unpacklo_epi8(bytes, bytes)));
+            *high = _mm_add_epi32(*high, products(_mm_unpackhi_epi8(bytes, bytes)));
+        }
+    }
+    cast(sums)
+}
+
 #[cfg(test)]
 mod tests {
     use std::array::from_fn;
 
     use super::*;
 
+    fn assert_sums(rows: &[Row], inputs: &[[i16; 2]], expected: [i32; BLOCK]) {
+        assert_eq!(sums(rows, inputs), expected);
+        // SAFETY: every x86-64 processor has SSE2.
+        #[cfg(target_arch = "x86_64")]
+        assert_eq!(unsafe { with_sse2(rows, inputs) }, expected);
+    }
+
     #[test]
-    fn both_ways_give_the_same_sums() {
+    fn all_ways_give_the_same_sums() {
         let mut random = fastrand::Rng::with_seed(1);
         let rows: [Row; 96] = from_fn(|_| Row(from_fn(|_| from_fn(|_| random.i8(-127..)))));
         let inputs: [[i16; 2]; 96] = from_fn(|_| from_fn(|_| random.i16(-32767..)));
-        assert_eq!(sums(&rows, &inputs), portably(&rows, &inputs));
+        assert_sums(&rows, &inputs, portably(&rows, &inputs));
     }
 
     #[test]
     fn the_largest_layer_cannot_overflow() {
         let rows: [Row; 256] = from_fn(|_| Row([[-127; 2]; BLOCK]));
-        assert_eq!(sums(&rows, &[[32767; 2]; 256]), [-127 * 32767 * 512; BLOCK]);
+        assert_sums(&rows, &[[32767; 2]; 256], [-127 * 32767 * 512; BLOCK]);
     }
 }
