@@ -173,9 +173,8 @@ impl Grid {
         blend(&self.estimates, self.beliefs).spread[0][0].sqrt()
     }
 
-    /// Takes in the notes that have sounded since the last step. Returns whether there were any new ones.
-    pub(super) fn hear_between(&mut self, recent: &Recent) -> bool {
-        let mut heard = false;
+    /// Takes in the notes that have sounded since the last step.
+    pub(super) fn hear_between(&mut self, recent: &Recent) {
         while let Some(note) = self.feel.listen(recent, self.pulse.next, self.pulse.period) {
             for estimate in &mut self.estimates {
                 estimate.correct(
@@ -187,9 +186,7 @@ impl Grid {
                 );
             }
             self.predict();
-            heard = true;
         }
-        heard
     }
 
     /// Moves on to the following step, by what was heard up to the next one and of it.

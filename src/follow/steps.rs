@@ -27,8 +27,6 @@ pub(super) struct Steps {
     open: usize,
     /// Fitted to all that has been heard.
     present: Grid,
-    /// In the second of the next step.
-    doubt: f64,
 }
 
 impl Steps {
@@ -37,7 +35,6 @@ impl Steps {
         let settled = Grid::new(pulse, doubt);
         Self {
             present: settled.clone(),
-            doubt: settled.doubt(),
             settled,
             open: 0,
         }
@@ -78,7 +75,7 @@ impl Steps {
         let Pulse { period, next } = self.pulse();
         let off = wrapped(filtered.next - next, filtered.period.min(period));
         let same = (-(off / period / SAME_BEAT).powi(4)).exp();
-        off * same / (1.0 + (EVEN_DOUBT / self.doubt).powi(4))
+        off * same / (1.0 + (EVEN_DOUBT / self.present.doubt()).powi(4))
     }
 
     /// Moves on to the following step once the next one has had time to be heard. Returns whether it did.
@@ -92,9 +89,9 @@ impl Steps {
                 self.settled.hear_step(recent);
             }
             self.settled.step(None);
-            (self.present, self.doubt) = (self.settled.clone(), self.settled.doubt());
-        } else if listening && self.present.hear_between(recent) {
-            self.doubt = self.present.doubt();
+            self.present = self.settled.clone();
+        } else if listening {
+            self.present.hear_between(recent);
         }
         due
     }
@@ -108,6 +105,6 @@ impl Steps {
                 (self.settled, self.open) = (grid.clone(), self.open - 1);
             }
         }
-        (self.doubt, self.present) = (grid.doubt(), grid);
+        self.present = grid;
     }
 }
