@@ -52,6 +52,14 @@ impl Block {
             rows: weights.as_chunks().0.iter().map(row).collect(),
         }
     }
+
+    /// Turns sums into outputs, given what one unit of the inputs is worth.
+    #[inline(always)]
+    fn write(&self, sums: &[i32; BLOCK], unit: f32, outputs: &mut [f32]) {
+        for (n, output) in outputs.iter_mut().take(BLOCK).enumerate() {
+            *output = sums[n] as f32 * unit * self.units[n] + self.biases[n];
+        }
+    }
 }
 
 pub(super) struct Dense<const INPUTS: usize, const OUTPUTS: usize> {
@@ -76,13 +84,13 @@ impl<const INPUTS: usize, const OUTPUTS: usize> Dense<INPUTS, OUTPUTS> {
 
     #[inline(always)]
     pub(super) fn apply(&self, input: &[f32]) -> [f32; OUTPUTS] {
-        let (whole, unit) = in_whole_units::<INPUTS>(&input[..INPUTS]);
+        let input = &input[..INPUTS];
+        let unit = (highest(input, f32::abs) + 1e-6) / f32::from(i16::MAX);
+        let whole: [i16; INPUTS] = in_units(input, unit);
         let mut output = [0.0; OUTPUTS];
         for (index, block) in self.blocks[..OUTPUTS.div_ceil(BLOCK)].iter().enumerate() {
             let sums = sums(&block.rows, whole.as_chunks().0);
-            for (n, output) in output[index * BLOCK..].iter_mut().take(BLOCK).enumerate() {
-                *output = sums[n] as f32 * unit * block.units[n] + block.biases[n];
-            }
+            block.write(&sums, unit, &mut output[index * BLOCK..]);
         }
         output
     }
@@ -95,15 +103,30 @@ impl<const INPUTS: usize, const OUTPUTS: usize> Dense<INPUTS, OUTPUTS> {
     }
 }
 
-/// The values spread over sixteen bits, and what one unit is worth.
+/// A layer of one block can be summed in parts, which add up exactly if their inputs share a unit.
+impl<const INPUTS: usize> Dense<INPUTS, BLOCK> {
+    /// Over some inputs in a row, of which the `first` has an even number.
+    #[inline(always)]
+    pub(super) fn sums_from(&self, first: usize, inputs: &[i16]) -> [i32; BLOCK] {
+        sums(&self.blocks[0].rows[first / 2..], inputs.as_chunks().0)
+    }
+
+    #[inline(always)]
+    pub(super) fn outputs(&self, sums: &[i32; BLOCK], unit: f32) -> [f32; BLOCK] {
+        let mut outputs = [0.0; BLOCK];
+        self.blocks[0].write(sums, unit, &mut outputs);
+        outputs
+    }
+}
+
+/// The values in whole units, which must fit sixteen bits.
 #[inline(always)]
-fn in_whole_units<const N: usize>(values: &[f32]) -> ([i16; N], f32) {
+pub(super) fn in_units<const N: usize>(values: &[f32], unit: f32) -> [i16; N] {
     // Adding this leaves the rounded value in a float's low bits. Unlike a cast, it vectorises.
     const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
-    let unit = (highest(values, f32::abs) + 1e-6) / f32::from(i16::MAX);
     let (mut whole, scale) = ([0; N], unit.recip());
     for (whole, value) in whole.iter_mut().zip(values) {
         *whole = (value * scale + ROUNDER).to_bits() as i16;
     }
-    (whole, unit)
+    whole
 }

@@ -3,6 +3,7 @@
 //! Frame `i` ends `(i + 1) / 50` seconds into the audio, and what the network says of "now" is said
 //! of the frame's start. Frames are counted in samples, so block size changes nothing.
 
+mod convolution;
 mod dense;
 mod echo;
 mod evidence;
@@ -67,6 +68,10 @@ impl Listener {
     /// Takes samples up to the end of the present frame. Returns how many, and what was heard if the frame ended.
     pub(crate) fn hear(&mut self, left: &[f32], right: &[f32]) -> (usize, Option<&Hearing>) {
         let (taken, ended) = self.intake.take(left, right);
+        if self.intake.is_past_halfway() {
+            // In small blocks this one is otherwise idle, and the one that ends the frame is the busiest.
+            self.network.prepare();
+        }
         if !ended {
             return (taken, None);
         }

@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use super::convolution::{Convolution, Past};
 use super::dense::{Dense, Weights};
 use super::echo::{Echo, Echoes};
 use super::features::FEATURES;
@@ -9,7 +10,6 @@ use super::hearing::LOGITS;
 use super::vector::{floats, normalised, vectorised};
 
 pub(super) const WIDTH: usize = 64;
-const TAPS: usize = 4;
 /// The dilations of the convolutions, in three stacks with an echo layer between each two.
 const STACKS: [&[usize]; 3] = [&[1, 2, 4], &[8, 16, 3], &[32, 11, 64, 23, 1]];
 
@@ -23,10 +23,7 @@ struct Model {
 }
 
 enum Layer {
-    Convolution {
-        dilation: usize,
-        taps: Dense<{ TAPS * WIDTH }, WIDTH>,
-    },
+    Convolution(Convolution),
     Echo(Box<Echo>),
 }
 
@@ -38,10 +35,9 @@ impl Model {
             if !layers.is_empty() {
                 layers.push(Layer::Echo(Box::new(Echo::read(weights))));
             }
-            layers.extend(stack.iter().map(|&dilation| Layer::Convolution {
-                dilation,
-                taps: Dense::read(weights),
-            }));
+            for &dilation in stack {
+                layers.push(Layer::Convolution(Convolution::read(weights, dilation)));
+            }
         }
         Self {
             stem,
@@ -53,54 +49,65 @@ impl Model {
 
 /// A layer, with what this listener remembers for it.
 enum Stage {
-    Convolution {
-        dilation: usize,
-        taps: &'static Dense<{ TAPS * WIDTH }, WIDTH>,
-        past: Vec<[f32; WIDTH]>,
-    },
+    Convolution(&'static Convolution, Box<Past>),
     Echo(&'static Echo, Box<Echoes>),
 }
 
 pub(super) struct Network {
     model: &'static Model,
     stages: Vec<Stage>,
+    /// The frame to come, counted from 1, and whether it is prepared.
     frame: u64,
+    pub(super) prepared: bool,
 }
 
 impl Network {
     pub(super) fn new() -> Self {
         let model: &'static Model = &MODEL;
-        let stages = model.layers.iter().map(|layer| match *layer {
-            Layer::Convolution { dilation, ref taps } => {
-                let past = vec![[0.0; WIDTH]; ((TAPS - 1) * dilation + 1).next_power_of_two()];
-                Stage::Convolution {
-                    dilation,
-                    taps,
-                    past,
-                }
-            }
-            Layer::Echo(ref echo) => Stage::Echo(echo, Box::new(Echoes::new())),
+        let stages = model.layers.iter().map(|layer| match layer {
+            Layer::Convolution(layer) => Stage::Convolution(layer, Box::new(layer.silent_past())),
+            Layer::Echo(echo) => Stage::Echo(echo, Box::new(Echoes::new())),
         });
         Self {
             model,
             stages: stages.collect(),
-            frame: 0,
+            frame: 1,
+            prepared: false,
         }
     }
 
     pub(super) fn reset(&mut self) {
-        self.frame = 0;
+        (self.frame, self.prepared) = (1, false);
         for stage in &mut self.stages {
             match stage {
-                Stage::Convolution { past, .. } => past.fill([0.0; WIDTH]),
+                Stage::Convolution(_, past) => past.reset(),
                 Stage::Echo(_, past) => past.reset(),
             }
         }
     }
 
+    /// Does the part of the next `run` that needs only earlier frames, unless that is done. The result is the same.
+    pub(super) fn prepare(&mut self) {
+        if !std::mem::replace(&mut self.prepared, true) {
+            sum_earlier_taps(&mut self.stages, self.frame);
+        }
+    }
+
     pub(super) fn run(&mut self, features: &[f32; FEATURES]) -> [f32; LOGITS] {
-        self.frame += 1;
-        forward(self.model, &mut self.stages, features, self.frame)
+        self.prepare();
+        let logits = forward(self.model, &mut self.stages, features, self.frame);
+        (self.frame, self.prepared) = (self.frame + 1, false);
+        logits
+    }
+}
+
+vectorised! {
+    fn sum_earlier_taps(stages: &mut [Stage], frame: u64) {
+        for stage in stages {
+            if let Stage::Convolution(convolution, past) = stage {
+                convolution.prepare(past, frame);
+            }
+        }
     }
 }
 
@@ -110,15 +117,7 @@ vectorised! {
         for stage in stages {
             let input = normalised(&x);
             let change = match stage {
-                Stage::Convolution { dilation, taps, past } => {
-                    let mask = past.len() - 1;
-                    past[frame as usize & mask] = input;
-                    let mut rows = [input; TAPS];
-                    for (tap, row) in rows.iter_mut().enumerate().skip(1) {
-                        *row = past[(frame as usize).wrapping_sub(tap * *dilation) & mask];
-                    }
-                    taps.rectified(rows.as_flattened())
-                }
+                Stage::Convolution(convolution, past) => convolution.apply(&input, past, frame),
                 Stage::Echo(echo, past) => echo.apply(&input, past, frame),
             };
             x = floats(|channel| x[channel] + change[channel]);

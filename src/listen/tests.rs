@@ -100,3 +100,18 @@ fn there_are_fifty_frames_a_second_and_a_click_is_placed_to_the_millisecond_at_a
         assert!((found - 1.2345).abs() < 0.0011, "{found} s at {rate} Hz");
     }
 }
+
+#[test]
+fn a_frame_that_is_prepared_ahead_is_heard_as_one_that_is_not() {
+    let (signal, frame) = (test_signal(), RATE as usize / 50);
+    let [mut at_once, mut in_parts] = [(); 2].map(|()| listener(RATE as f64));
+    for samples in signal.chunks(frame) {
+        let (most, rest) = samples.split_at(frame - 64);
+        assert!(in_parts.hear(most, most).1.is_none());
+        assert!(in_parts.network.prepared && !at_once.network.prepared);
+        assert_eq!(
+            in_parts.hear(rest, rest).1.unwrap().phase,
+            at_once.hear(samples, samples).1.unwrap().phase
+        );
+    }
+}
