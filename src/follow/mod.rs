@@ -24,12 +24,15 @@ pub(crate) use clock::Leg;
 pub use settings::{Gesture, Lock, Response, Settings};
 
 use crate::listen::{Evidence, Listener};
-use crate::time::{Frames, SampleRate};
+use crate::time::{Frames, SampleRate, Seconds};
 use clock::{Aim, Clock};
 use tracker::Tracker;
 
 /// Seconds in a frame of evidence.
 const FRAME: f64 = 1.0 / Evidence::PER_SECOND as f64;
+/// How long a frame waits for the tracker. With 64 samples at 44.1 kHz or more, the listener's work
+/// and the tracker's then never share a block.
+const PAUSE: Seconds = Seconds(0.0015);
 
 /// The distance from `value` to the nearest multiple of `cycle`, negative before it.
 fn wrapped(value: f64, cycle: f64) -> f64 {
@@ -54,6 +57,8 @@ pub(crate) struct Follower {
     rate: SampleRate,
     sample: u64,
     listener: Listener,
+    /// The samples that the listener's last frame has still to wait, unless the tracker has had it.
+    waiting: Option<usize>,
     tracker: Tracker,
     aim: Option<Aim>,
     clock: Clock,
@@ -65,6 +70,7 @@ impl Follower {
             rate,
             sample: 0,
             listener: Listener::new(rate),
+            waiting: None,
             tracker: Tracker::new(),
             aim: None,
             clock: Clock::new(rate),
@@ -74,6 +80,7 @@ impl Follower {
     /// Forgets everything but the settings.
     pub(crate) fn reset(&mut self) {
         self.listener.reset();
+        self.waiting = None;
         self.tracker.reset();
         (self.sample, self.aim, self.clock) = (0, None, Clock::new(self.rate));
     }
@@ -102,13 +109,19 @@ impl Follower {
                 self.aim.as_ref(),
                 self.tracker.settings().response,
             );
-        let (leg, limit) = (
-            self.clock.leg(),
-            self.clock.samples_until_due(self.sample).min(offered),
-        );
-        let (frames, heard) = self.listener.hear(&left[..limit], &right[..limit]);
+        let leg = self.clock.leg();
+        let limit = (self.clock.samples_until_due(self.sample))
+            .min(self.waiting.unwrap_or(usize::MAX))
+            .min(offered);
+        let (frames, ended) = self.listener.hear(&left[..limit], &right[..limit]);
         self.sample += frames as u64;
-        if let Some(heard) = heard {
+        self.waiting = if ended {
+            Some(self.rate.frames(PAUSE).0 as usize)
+        } else {
+            self.waiting.map(|samples| samples - frames)
+        };
+        let heard = self.listener.hearing();
+        if self.waiting.take_if(|samples| *samples == 0).is_some() {
             self.tracker.hear(heard, leg.is_some_and(|leg| leg.running));
             self.aim = self.tracker.aim();
         }
@@ -116,7 +129,7 @@ impl Follower {
             frames,
             leg,
             fresh,
-            evidence: heard.map(Evidence::from),
+            evidence: ended.then(|| Evidence::from(heard)),
         }
     }
 
@@ -132,5 +145,43 @@ impl Follower {
     /// From 0 to 1: how far the listener agrees with the beat that is followed.
     pub(crate) fn confidence(&self) -> f32 {
         self.tracker.confidence()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The blocks of 64 samples in which the listener ends its first frame, and the tracker learns of its sound.
+    fn first_blocks(follower: &mut Follower) -> (usize, usize) {
+        let sound = [[0.5, -0.5]; 32].concat();
+        let mut ended = None;
+        let tracked = (0..100).find(|&block| {
+            let mut rest = &sound[..];
+            while !rest.is_empty() {
+                let step = follower.step(rest, rest);
+                ended = ended.or(step.evidence.map(|_| block));
+                rest = &rest[step.frames..];
+            }
+            follower.lock() == Lock::Finding
+        });
+        ended.zip(tracked).unwrap()
+    }
+
+    #[test]
+    fn the_tracker_takes_a_frame_in_a_later_block_than_the_listener() {
+        for (rate, blocks) in [(44_100.0, (13, 14)), (48_000.0, (14, 16))] {
+            let mut follower = Follower::new(SampleRate::clamped(rate));
+            assert_eq!(first_blocks(&mut follower), blocks);
+        }
+    }
+
+    #[test]
+    fn a_reset_drops_the_frame_that_waits() {
+        let mut follower = Follower::new(SampleRate::clamped(48_000.0));
+        let sound = [[0.5, -0.5]; 480].concat();
+        assert!(follower.step(&sound, &sound).evidence.is_some());
+        follower.reset();
+        assert_eq!(first_blocks(&mut follower), (14, 16));
     }
 }

@@ -65,15 +65,15 @@ impl Listener {
         self.network.reset();
     }
 
-    /// Takes samples up to the end of the present frame. Returns how many, and what was heard if the frame ended.
-    pub(crate) fn hear(&mut self, left: &[f32], right: &[f32]) -> (usize, Option<&Hearing>) {
+    /// Takes samples up to the end of the present frame. Returns how many, and whether the frame ended.
+    pub(crate) fn hear(&mut self, left: &[f32], right: &[f32]) -> (usize, bool) {
         let (taken, ended) = self.intake.take(left, right);
         if self.intake.is_past_halfway() {
             // In small blocks this one is otherwise idle, and the one that ends the frame is the busiest.
             self.network.prepare();
         }
         if !ended {
-            return (taken, None);
+            return (taken, false);
         }
         let window = self.intake.window();
         self.hearing.peak = self.intake.peak();
@@ -81,15 +81,20 @@ impl Listener {
         let features = self.features.describe(self.spectrum.measure(window));
         self.hearing.read(&self.network.run(features));
         self.hearing.accents = self.features.accents();
-        (taken, Some(&self.hearing))
+        (taken, true)
+    }
+
+    /// Of the last frame that ended.
+    pub(crate) fn hearing(&self) -> &Hearing {
+        &self.hearing
     }
 
     /// Hears a whole block and appends its evidence. Allocates.
     pub(crate) fn gather(&mut self, left: &[f32], right: &[f32], into: &mut Vec<Evidence>) {
         let mut done = 0;
         while done < left.len().min(right.len()) {
-            let (taken, hearing) = self.hear(&left[done..], &right[done..]);
-            into.extend(hearing.map(Evidence::from));
+            let (taken, ended) = self.hear(&left[done..], &right[done..]);
+            into.extend(ended.then(|| Evidence::from(&self.hearing)));
             done += taken;
         }
     }

@@ -30,7 +30,8 @@ fn evidence(listener: &mut Listener, samples: &[f32]) -> Vec<Evidence> {
 fn features_and_outputs_equal_those_of_training() {
     let (mut listener, mut ours) = (listener(RATE as f64), Vec::new());
     for (frame, samples) in test_signal().chunks(RATE as usize / 50).enumerate() {
-        let heard = listener.hear(samples, samples).1.unwrap().clone();
+        assert!(listener.hear(samples, samples).1);
+        let heard = listener.hearing();
         if frame % 25 == 24 {
             let heads = [
                 &heard.now[..],
@@ -107,11 +108,9 @@ fn a_frame_that_is_prepared_ahead_is_heard_as_one_that_is_not() {
     let [mut at_once, mut in_parts] = [(); 2].map(|()| listener(RATE as f64));
     for samples in signal.chunks(frame) {
         let (most, rest) = samples.split_at(frame - 64);
-        assert!(in_parts.hear(most, most).1.is_none());
+        in_parts.hear(most, most);
         assert!(in_parts.network.prepared && !at_once.network.prepared);
-        assert_eq!(
-            in_parts.hear(rest, rest).1.unwrap().phase,
-            at_once.hear(samples, samples).1.unwrap().phase
-        );
+        assert!(in_parts.hear(rest, rest).1 && at_once.hear(samples, samples).1);
+        assert_eq!(in_parts.hearing().phase, at_once.hearing().phase);
     }
 }
