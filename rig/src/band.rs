@@ -18,6 +18,12 @@ pub enum Groove {
     AccentsInThrees,
     /// The same, with hats on the sixteenths from half way.
     BusierHats,
+    /// Kick and snare in turn over soft hats, and nothing else.
+    Plain,
+    /// The same with a kick just after two, which sounds like the way into a bar line.
+    Pushed,
+    /// A kick on one and a snare on three, under firm hats.
+    HalfTime,
     /// One plain click a beat.
     Metronome,
 }
@@ -127,24 +133,32 @@ impl Band {
         }
         let accented = self.groove == Groove::AccentsInThrees && (start + at) % 1.5 == 0.0;
         let busy = self.groove == Groove::BusierHats && start > self.tempi.len() as f64 / 2.0;
-        let kick = if length == 3.0 {
+        let half_time = self.groove == Groove::HalfTime;
+        let kick = if length == 3.0 || half_time {
             at == 0.0
         } else {
             at % 2.0 == 0.0
         };
+        let snare = on_beat && !kick && (!half_time || at == 2.0);
+        let (extra_kick, crashes) = match self.groove {
+            Groove::Plain | Groove::HalfTime => (None, false),
+            Groove::Pushed => (Some(1.5), false),
+            _ => (Some(2.5), true),
+        };
         let root = ROOTS[bar % ROOTS.len()];
         let hat = match self.groove {
             Groove::LoudOffbeats if !on_beat => (Sound::Cymbal(0.12), 0.25),
+            Groove::HalfTime => (Sound::Cymbal(0.02), 0.2),
             _ if accented => (Sound::Cymbal(0.06), 0.25),
             _ => (Sound::Cymbal(0.02), if on_beat { 0.07 } else { 0.05 }),
         };
         let all = [
             (kick, (Sound::Kick, if at == 0.0 { 0.5 } else { 0.36 })),
-            (on_beat && !kick, (Sound::Snare, 0.3)),
-            (at == 2.5 && length == 4.0, (Sound::Kick, 0.28)),
+            (snare, (Sound::Snare, 0.3)),
+            (Some(at) == extra_kick && length == 4.0, (Sound::Kick, 0.28)),
             (on_eighth || busy, hat),
             (
-                at == 0.0 && bar % 4 == usize::from(self.count_in),
+                crashes && at == 0.0 && bar % 4 == usize::from(self.count_in),
                 (Sound::Cymbal(0.5), 0.1),
             ),
             (self.players && on_beat, (Sound::Note(root), 0.1)),

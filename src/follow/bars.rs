@@ -154,7 +154,7 @@ impl Bars {
             (false, true) => 0.1,
             (false, false) => clue.odds(place, steps),
         };
-        filter.weigh(odds, sound);
+        filter.weigh(odds, sound, held);
         let best = filter.likeliest();
         if filter.belief_in(best) <= filter.belief_in(held) * if running { PERSUASION } else { 1.0 }
         {

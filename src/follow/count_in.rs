@@ -4,71 +4,128 @@ use super::FRAME;
 use super::pulse::Pulse;
 use super::recent::Recent;
 use super::taps::Taps;
+use crate::listen::{REGISTERS, dot};
 
 pub(super) const CLICKS: usize = 4;
-/// Frames that a click is given to die away.
-const RING: i64 = 6;
-/// Frames of quiet before the first click.
+/// Frames over which a hit is measured: that of its attack, and one on each side.
+const SPAN: i64 = 3;
+/// The least strength of a hit's attack.
+const SHARP: f32 = 0.5;
+/// Frames before the first click, and the share of its peak that the room stays under in them.
 const HUSH: i64 = 40;
-/// The share of a click's peak that the room stays under.
 const QUIET: f32 = 0.3;
-/// The ratio within which the clicks' peaks lie. A kick and a hi-hat differ by more.
+/// The share of a click's peak that the room's ring and echoes of the click before stay under.
+const RING: f32 = 0.5;
+/// The ratio within which a click's peak lies of the one before. The first may be accented: it gets
+/// the wider ratio, and may be any other sound but a kick drum, which would begin a groove.
 const ALIKE: f32 = 2.5;
+const ACCENTED: f32 = 5.0;
+/// How like the one before a click sounds, as a cosine. Strokes on one drum pass; a kick and a snare do not.
+const SAME_TONE: f32 = 0.88;
+/// The ratio by which a kick drum's lowest register outweighs every other.
+const BOOMY: f32 = 2.5;
 /// The share of the period by which a click may be off.
 const LEEWAY: f64 = 0.1;
-/// Seconds between clicks: 215 to 45 BPM.
-const PERIODS: std::ops::Range<f64> = 0.28..1.33;
+/// Seconds between clicks: 240 to 45 BPM.
+const PERIODS: std::ops::Range<f64> = 0.25..1.33;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Hit {
+    seconds: f64,
+    peak: f32,
+    /// How many times louder each register became.
+    tone: [f32; REGISTERS],
+}
+
+impl Hit {
+    /// The one whose span has just ended, unless a sharper one follows at once.
+    fn latest(recent: &Recent) -> Option<Self> {
+        let (onset, frame) = (recent.ago(1).onset, recent.now() - FRAME);
+        (onset.strength >= SHARP.max(recent.ago(0).onset.strength)).then(|| {
+            let rises = recent.accents(frame - FRAME..frame + 2.0 * FRAME);
+            Self {
+                seconds: frame + onset.offset.0,
+                peak: recent.peak(0..SPAN),
+                tone: std::array::from_fn(|register| (0.5 * rises[register]).exp()),
+            }
+        })
+    }
+
+    fn is_kick(&self) -> bool {
+        let [lowest, others @ ..] = self.tone;
+        others.iter().all(|other| other * BOOMY < lowest)
+    }
+
+    fn sounds_like(&self, other: &Self) -> bool {
+        let (a, b) = (&self.tone, &other.tone);
+        dot(a, b) > SAME_TONE * (dot(a, a) * dot(b, b)).sqrt()
+    }
+}
+
+/// What a count-in has to tell.
+pub(super) enum Call {
+    /// The last click has sounded. The pulse's next step is the downbeat.
+    Counted(Pulse),
+    /// The next hit was no click, so those were not a hi-hat's eighths but the band's own tempo.
+    Answered,
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct CountIn {
     clicks: Taps,
-    peak: f32,
+    last: Hit,
 }
 
 impl CountIn {
     pub(super) fn is_under_way(&self) -> bool {
-        self.clicks.count() > 0
+        (1..CLICKS).contains(&self.clicks.count())
     }
 
-    /// Looks at the frame that has just had time to die away. After the last click, the pulse's next step is the downbeat.
-    pub(super) fn hear(&mut self, recent: &Recent) -> Option<Pulse> {
-        let (onset, peak) = (recent.ago(RING).onset, recent.peak(RING - 1..RING + 2));
-        let seconds = recent.now() - RING as f64 * FRAME + onset.offset.0;
-        let since = self
-            .clicks
-            .last()
-            .map_or(f64::INFINITY, |last| seconds - last);
-        let hushed = |frames: i64| {
-            recent
-                .peak(RING + 2..RING + 2 + frames)
-                .max(recent.ago(0).peak)
-                < QUIET * peak
-        };
-        if since < RING as f64 * FRAME {
-            return None;
+    /// Moves on by a frame.
+    pub(super) fn hear(&mut self, recent: &Recent) -> Option<Call> {
+        if recent.now() - self.last.seconds > PERIODS.end + SPAN as f64 * FRAME {
+            self.clicks = Taps::default();
         }
-        if onset.strength < 0.5 || !hushed(4) {
-            if since > PERIODS.end
-                || recent.ago(RING + 2).peak > QUIET * self.peak
-                    && since > (RING + 2) as f64 * FRAME
-            {
-                *self = Self::default();
+        let hit = Hit::latest(recent)?;
+        let before = |frames: i64| recent.peak(SPAN..SPAN + frames) / hit.peak;
+        let (count, louder) = (self.clicks.count(), hit.peak / self.last.peak);
+        if count > 0 && self.is_echo(&hit) {
+            return None;
+        } else if count == CLICKS {
+            self.clicks = Taps::default();
+            return (!hit.sounds_like(&self.last)).then_some(Call::Answered);
+        } else if count == 0 || louder > ACCENTED {
+            self.clicks = Taps::default();
+            if before(HUSH) < QUIET {
+                self.add(hit);
             }
-            return None;
+        } else {
+            let accent = count == 1 && !self.last.is_kick();
+            let alike = accent || louder < ALIKE && hit.sounds_like(&self.last);
+            let apart = PERIODS.contains(&(hit.seconds - self.last.seconds)) && before(SPAN) < RING;
+            self.add(hit);
+            if !(alike && apart && self.clicks.count() > count) {
+                self.clicks = Taps::default();
+            }
         }
-        if self.is_under_way() && peak < QUIET * self.peak {
-            return None;
-        }
-        let before = self.clicks.count();
-        self.clicks.add(seconds, LEEWAY);
-        let alike = peak < ALIKE * self.peak && self.peak < ALIKE * peak;
-        if before == 0 && hushed(HUSH) {
-            self.peak = peak;
-        } else if !(alike && PERIODS.contains(&since) && self.clicks.count() > before) {
-            *self = Self::default();
-        }
-        (self.clicks.count() == CLICKS)
-            .then(|| std::mem::take(self).clicks.pulse())
-            .flatten()
+        let counted = self.clicks.count() == CLICKS;
+        self.clicks.pulse().filter(|_| counted).map(Call::Counted)
+    }
+
+    fn add(&mut self, click: Hit) {
+        self.clicks.add(click.seconds, LEEWAY);
+        self.last = click;
+    }
+
+    /// Whether a hit is only the room's answer to the last click, or more of its attack.
+    fn is_echo(&self, hit: &Hit) -> bool {
+        let since = hit.seconds - self.last.seconds;
+        let loudest = match self.clicks.count() {
+            _ if since < PERIODS.start / 2.0 => ACCENTED,
+            _ if since < PERIODS.start => 1.0,
+            1 => ACCENTED.recip(),
+            _ => ALIKE.recip(),
+        };
+        hit.peak < loudest * self.last.peak
     }
 }

@@ -8,7 +8,7 @@ mod tests;
 
 use super::certainty::{LEAST_BELIEF, Octave, agreement, certainty};
 use super::clock::Aim;
-use super::count_in::CountIn;
+use super::count_in::{Call, CountIn};
 use super::counting::{fold, note_value};
 use super::pulse::{Pulse, PulseFilter};
 use super::recent::{LATELY, Recent};
@@ -39,6 +39,8 @@ const FIRST_CONFIDENCE: f32 = 0.35;
 const START_PROOF: f64 = 0.35;
 /// A rival must have this many times the belief of the pulse that is followed.
 const RIVAL_ODDS: f32 = 4.0;
+/// Seconds of trust after which the octave is kept for the rest of the song. A count-in is worth as much.
+const SETTLED: f64 = 10.0;
 /// Seconds over which the usual period is averaged.
 const USUAL_SECONDS: f64 = 30.0;
 /// Seconds without music after which another tempo means another song.
@@ -248,8 +250,10 @@ impl Tracker {
                     .followed
                     .as_ref()
                     .is_some_and(|followed| followed.absence > BREAK);
-        if let Some(pulse) = self.count_in.hear(&self.recent).filter(|_| between_songs) {
-            self.counted_in(pulse);
+        match (self.count_in.hear(&self.recent), &mut self.followed) {
+            (Some(Call::Counted(pulse)), _) if between_songs => self.counted_in(pulse),
+            (Some(Call::Answered), Some(followed)) => followed.trust = followed.trust.max(SETTLED),
+            _ => {}
         }
         self.unjudged = (self.unjudged + 1) % JUDGE_EVERY;
         if self.unjudged == 0 {

@@ -4,8 +4,9 @@ use super::spectrum::{BANDS, PITCHES};
 use super::vector::{average, dot, floats, ln, squared_distance, vectorised};
 
 pub(super) const FEATURES: usize = 176;
-/// Eight registers, then the harmony of the bass and of the rest.
-pub(crate) const ACCENTS: usize = 10;
+pub(crate) const REGISTERS: usize = 8;
+/// The registers, then the harmony of the bass and of the rest.
+pub(crate) const ACCENTS: usize = REGISTERS + 2;
 /// Frames over which the level is averaged. Dividing by it makes a quiet band sound like a loud one.
 const LEVEL_FRAMES: f32 = 100.0;
 /// Power below which nothing is turned up any further: -140 dB a band.
@@ -73,14 +74,14 @@ impl Features {
     /// A sketch of the last frame: how much rose in each register, and how much the harmony is changing.
     /// The factors make each count for about as much as the others.
     pub(super) fn accents(&self) -> [f32; ACCENTS] {
-        const WIDE: usize = BANDS / 8;
+        const WIDE: usize = BANDS / REGISTERS;
         let (rises, harmonies) = (
             &self.values[BANDS..],
             &self.values[2 * BANDS + NOTE_GROUPS..],
         );
         floats(|accent| match accent {
-            ..8 => 3.0 * rises[WIDE * accent..][..WIDE].iter().sum::<f32>() / WIDE as f32,
-            _ => 1.4 * harmonies[HARMONY * (accent - 8) + HARMONY_ACCENT],
+            ..REGISTERS => 3.0 * rises[WIDE * accent..][..WIDE].iter().sum::<f32>() / WIDE as f32,
+            _ => 1.4 * harmonies[HARMONY * (accent - REGISTERS) + HARMONY_ACCENT],
         })
     }
 }

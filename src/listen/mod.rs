@@ -20,12 +20,12 @@ mod tests;
 mod vector;
 
 pub(crate) use evidence::Evidence;
-pub(crate) use features::ACCENTS;
+pub(crate) use features::{ACCENTS, REGISTERS};
 pub(crate) use hearing::{
     HINDSIGHT, Hearing, PHASES, PLACES, PLACES_IN_FOUR, PLACES_IN_THREE, TEMPI, tempo_class,
 };
 pub(crate) use onset::Onset;
-pub(crate) use vector::{average, exp, floats, ln, squared_distance, sum, vectorised};
+pub(crate) use vector::{average, dot, exp, floats, ln, squared_distance, sum, vectorised};
 
 use crate::time::SampleRate;
 use features::Features;

@@ -2,6 +2,7 @@
 
 mod command;
 mod controls;
+mod count_ins;
 mod grooves;
 mod signals;
 mod songs;

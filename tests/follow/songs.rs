@@ -2,7 +2,7 @@
 
 use barline::engine::{Lock, Midi};
 use barline::time::Seconds;
-use rig::band::Band;
+use rig::band::{Band, Groove};
 
 use crate::stage::{ON_TIME, RATE, Stage, delayed, follow};
 
@@ -27,29 +27,19 @@ fn start_comes_on_a_downbeat_and_mostly_within_four_seconds() {
 }
 
 #[test]
-fn after_four_clicks_start_falls_on_the_downbeat() {
-    for bpm in [66.0, 100.0, 132.0, 174.0] {
-        let (played, log) = follow(&Band::steady(bpm, 36).counted_in().with_players());
-        let starts = log.times_of(Midi::Start);
-        assert!(
-            matches!(starts[..], [start] if (start - played[4].seconds).abs() < 0.01),
-            "{starts:?} at {bpm}"
-        );
-        log.assert_on_the_bar(&played[4..]);
-    }
-}
-
-#[test]
 fn it_coasts_in_phase_through_fifteen_seconds_of_silence() {
-    let mut take = Band::steady(97.0, 96).render(RATE);
-    let silence = take.beats[40].seconds - 0.01;
-    take.samples[(silence * RATE) as usize..][..15 * RATE as usize].fill(0.0);
-    let mut stage = Stage::new();
-    assert_eq!(stage.play_until(&take, silence), Lock::Locked);
-    assert_eq!(stage.play_until(&take, silence + 14.0), Lock::Coasting);
-    assert_eq!(stage.play_until(&take, f64::MAX), Lock::Locked);
-    stage.log.assert_on_the_bar(&take.beats[16..]);
-    assert_eq!(stage.log.times_of(Midi::Stop).len(), 0);
+    // The plain groove comes back as four even hits out of silence, which are no count-in.
+    for (bpm, groove) in [(97.0, Groove::Backbeat), (128.0, Groove::Plain)] {
+        let mut take = Band::steady(bpm, 96).groove(groove).render(RATE);
+        let silence = take.beats[40].seconds - 0.01;
+        take.samples[(silence * RATE) as usize..][..15 * RATE as usize].fill(0.0);
+        let mut stage = Stage::new();
+        assert_eq!(stage.play_until(&take, silence), Lock::Locked);
+        assert_eq!(stage.play_until(&take, silence + 14.0), Lock::Coasting);
+        assert_eq!(stage.play_until(&take, f64::MAX), Lock::Locked);
+        stage.log.assert_on_the_bar(&take.beats[16..]);
+        assert_eq!(stage.log.times_of(Midi::Stop).len(), 0, "{groove:?}");
+    }
 }
 
 #[test]

@@ -25,6 +25,14 @@ const LAST_WEIGHT: f32 = 0.25;
 /// What is added to the network's odds, so that it can rule no place out.
 const FLOOR: f32 = 0.02;
 
+/// A belief above this in the first count means that the band gave it, with clicks or taps.
+const GIVEN: f32 = 0.5;
+/// The ratio by which the network may then prefer another beat of the bar, to no effect.
+/// It hears many grooves half a bar out, and would wear down any belief in the end.
+const LOYALTY: f32 = 8.0;
+/// The power to which the groove's odds are raised then, so that a short bar is heard as readily.
+const GIVEN_GROOVE_WEIGHT: f32 = 1.5;
+
 /// The places that are weighed against each other.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Places {
@@ -72,6 +80,7 @@ pub(super) struct BarFilter {
     /// For each step of the groove, in each place.
     beliefs: [[f32; MOST_PLACES]; LONGEST],
     weighed: f32,
+    given: bool,
 }
 
 impl BarFilter {
@@ -85,6 +94,7 @@ impl BarFilter {
             groove: Groove::new(places.bar_of(place).len()),
             beliefs,
             weighed: 0.0,
+            given: belief > GIVEN,
         }
     }
 
@@ -126,18 +136,25 @@ impl BarFilter {
         }
     }
 
-    /// Takes in the network's odds of each place, and the sound of the step in progress.
-    pub(super) fn weigh(&mut self, odds: impl Fn(usize) -> f32, sound: &Sound) {
+    /// Takes in the network's odds of each place, and the sound of the step in progress, which is counted as `held`.
+    pub(super) fn weigh(&mut self, odds: impl Fn(usize) -> f32, sound: &Sound, held: usize) {
         self.loosen();
         self.weighed += 1.0;
         let weight = (FIRST_WEIGHT * FIRST_STEPS / self.weighed).clamp(LAST_WEIGHT, FIRST_WEIGHT);
-        let of_step = self.groove.odds(sound);
+        let (loyalty, groove_weight) = if self.given {
+            (LOYALTY, GIVEN_GROOVE_WEIGHT)
+        } else {
+            (1.0, 1.0)
+        };
+        let of_step = self.groove.odds(sound).map(|odds| odds.powf(groove_weight));
         let rows = &mut self.beliefs[..self.groove.steps()];
         for bar in self.places.bars() {
             let of_meter =
                 (bar.clone().map(&odds).sum::<f32>() + FLOOR).powf(FIRST_WEIGHT - weight);
+            let best = bar.clone().map(&odds).fold(0.0, f32::max) + FLOOR;
             for place in bar {
-                let of_place = (odds(place) + FLOOR).powf(weight) * of_meter;
+                let favour = if place == held { loyalty } else { 1.0 };
+                let of_place = ((odds(place) + FLOOR) * favour).min(best).powf(weight) * of_meter;
                 for (beliefs, of_step) in rows.iter_mut().zip(of_step) {
                     beliefs[place] *= of_place * of_step;
                 }

@@ -1,6 +1,6 @@
 //! When the pulse filter prefers another pulse to the one that is followed.
 
-use super::{BREAK, Case, Tracker};
+use super::{BREAK, Case, SETTLED, Tracker};
 use crate::follow::steps::Steps;
 use crate::follow::wrapped;
 
@@ -8,8 +8,6 @@ use crate::follow::wrapped;
 const NEAR_PATIENCE: f64 = 0.25;
 const BREAK_PATIENCE: f64 = 1.0;
 const VOUCHED_PATIENCE: f64 = 10.0;
-/// Seconds of trust after which the octave is kept for the rest of the song.
-const SETTLED: f64 = 10.0;
 /// Octaves of sudden change in the tempo that open the choice again: a little over a tenth.
 const LEAP: f64 = 0.16;
 
@@ -22,7 +20,7 @@ impl Tracker {
         let (held, step) = (followed.song.pulse(), followed.song.bars().step());
         // A leap to nearly twice the tempo is a new section, not a new way to count the old one.
         let leapt = wrapped((self.best.period / followed.usual).log2(), 1.0).abs() > LEAP;
-        let keeps_octave = followed.vouched || followed.trust > SETTLED && !leapt;
+        let keeps_octave = followed.vouched || followed.trust >= SETTLED && !leapt;
         let thinned = self.best.thinned_to(held).filter(|_| keeps_octave);
         if thinned.is_some_and(|thinned| thinned.is_close_to(held)) {
             return;

@@ -1,0 +1,79 @@
+//! Four clicks before a song, and what only sounds like them.
+
+use barline::engine::Midi;
+use rig::band::{Band, Groove, Recording};
+
+use crate::stage::{ON_TIME, RATE, Stage, follow};
+
+fn counted_in(bpm: f64) -> Recording {
+    Band::steady(bpm, 36)
+        .counted_in()
+        .with_players()
+        .render(RATE)
+}
+
+/// One Start, on the downbeat after the clicks, and the right count from there on.
+#[track_caller]
+fn assert_counted_in(take: &Recording) {
+    let log = Stage::new().finish(take);
+    let (starts, downbeat) = (log.times_of(Midi::Start), take.beats[4].seconds);
+    assert!(
+        matches!(starts[..], [start] if (start - downbeat).abs() < 0.01),
+        "{starts:?} for {downbeat}"
+    );
+    log.assert_on_the_bar(&take.beats[4..]);
+}
+
+#[test]
+fn after_four_clicks_start_falls_on_the_downbeat() {
+    for bpm in [66.0, 100.0, 132.0, 174.0, 230.0] {
+        assert_counted_in(&counted_in(bpm));
+    }
+}
+
+#[test]
+fn clicks_count_in_a_room_that_rings_or_echoes() {
+    // Each reflection comes so many seconds after the last, and is so much of it.
+    for (delay, kept) in [(0.023, 0.85), (0.19, 0.35)] {
+        let (mut take, delay) = (counted_in(100.0), (delay * RATE) as usize);
+        for n in delay..(take.beats[4].seconds * RATE) as usize {
+            take.samples[n] += kept * take.samples[n - delay];
+        }
+        assert_counted_in(&take);
+    }
+}
+
+#[test]
+fn the_first_click_may_be_accented() {
+    let mut take = counted_in(100.0);
+    let [second, downbeat] = [1, 4].map(|beat| ((take.beats[beat].seconds - 0.1) * RATE) as usize);
+    for sample in &mut take.samples[second..downbeat] {
+        *sample /= 4.0;
+    }
+    assert_counted_in(&take);
+}
+
+#[test]
+fn a_kick_and_three_hats_are_no_count_in() {
+    let (played, log) = follow(&Band::steady(92.0, 48).groove(Groove::HalfTime));
+    let start = log.times_of(Midi::Start)[0];
+    assert!(start > played[4].seconds - ON_TIME, "Start at {start} s");
+}
+
+#[test]
+fn the_count_holds_under_a_groove_that_suggests_the_other_half_of_the_bar() {
+    for bpm in [110.0, 131.0, 150.0] {
+        let band = Band::steady(bpm, 164).groove(Groove::Pushed).counted_in();
+        assert_counted_in(&band.render(RATE));
+    }
+}
+
+#[test]
+fn a_short_bar_or_a_waltz_still_moves_the_count() {
+    let short = |beats| [[4.0; 8].as_slice(), &[beats, 4.0]].concat();
+    for (bars, settled) in [(short(2.0), 50), (short(3.0), 51), (vec![4.0, 3.0], 20)] {
+        let band = Band::steady(120.0, 80).bars(&bars).counted_in();
+        let (played, log) = follow(&band.with_players());
+        log.assert_on_the_bar(&played[settled..]);
+    }
+}
