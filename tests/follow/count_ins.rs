@@ -45,7 +45,7 @@ fn clicks_count_in_a_room_that_rings_or_echoes() {
 
 #[test]
 fn the_first_click_may_be_accented() {
-    let mut take = counted_in(100.0);
+    let mut take = counted_in(128.0);
     let [second, downbeat] = [1, 4].map(|beat| ((take.beats[beat].seconds - 0.1) * RATE) as usize);
     for sample in &mut take.samples[second..downbeat] {
         *sample /= 4.0;

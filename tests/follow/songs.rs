@@ -29,7 +29,7 @@ fn start_comes_on_a_downbeat_and_mostly_within_four_seconds() {
 #[test]
 fn it_coasts_in_phase_through_fifteen_seconds_of_silence() {
     // The plain groove comes back as four even hits out of silence, which are no count-in.
-    for (bpm, groove) in [(97.0, Groove::Backbeat), (128.0, Groove::Plain)] {
+    for (bpm, groove) in [(97.0, Groove::Backbeat), (112.0, Groove::Plain)] {
         let mut take = Band::steady(bpm, 96).groove(groove).render(RATE);
         let silence = take.beats[40].seconds - 0.01;
         take.samples[(silence * RATE) as usize..][..15 * RATE as usize].fill(0.0);

@@ -1,50 +1,18 @@
 """Print the accuracy table, and plot the worst recordings of each set."""
 
 import argparse
-import re
-import subprocess
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from listener.piece import Doubles
-
-from . import beats, plot, songs
+from . import beats, drills, plot, songs
+from .runs import run
 
 WORST = 3
 
 
-@dataclass
-class Run:
-    """What one command made of one recording."""
-
-    name: str
-    truth: Doubles
-    found: Doubles
-    transport: list[tuple[str, float]]
-
-    def starts(self) -> list[float]:
-        return [seconds for message, seconds in self.transport if message == "Start"]
-
-    def holds(self) -> bool:
-        """One Start, and the same octave from there on."""
-        return len(self.starts()) == 1 and not beats.flips_octave(self.truth, self.found, self.starts()[0])
-
-
-def run(command: list[str | Path], truth: Path, out: Path) -> Run:
-    audio = next(path for path in (truth.with_suffix(".wav"), truth.with_suffix(".flac")) if path.exists())
-    result = subprocess.run([*command, audio], capture_output=True, text=True, check=False)
-    if result.returncode:
-        print(result.stderr, end="")
-    (out / truth.name).write_text(result.stdout)
-    transport = [(message, float(at)) for message, at in re.findall(r"(?m)^(\w+) at (\S+) s$", result.stderr)]
-    return Run(truth.stem, beats.read(truth), beats.read(out / truth.name), transport)
-
-
 def measure(command: list[str | Path], folder: Path, out: Path) -> str:
     """One row of the table. The beats found, and the plots, are left in `out`."""
-    out.mkdir(parents=True, exist_ok=True)
     runs = [run(command, truth, out) for truth in sorted(folder.glob("*.beats"))]
     scores = np.array([beats.agreement(one.truth, one.found) for one in runs])
     means = ["-" if np.isnan(column).all() else f"{np.nanmean(column):.1f}" for column in scores.T]
@@ -59,7 +27,7 @@ def measure(command: list[str | Path], folder: Path, out: Path) -> str:
 
 
 def row(cells: list[str]) -> str:
-    return "".join(f"{cell:<12}" for cell in cells).rstrip()
+    return "".join(f"{cell:<14}" for cell in cells).rstrip()
 
 
 def main() -> None:
@@ -79,6 +47,11 @@ def main() -> None:
             flags = ["--response", "beat"] if (command[0], folder.name) == ("follow", "asap") else []
             out = arguments.work / command[0] / folder.name
             print(measure([arguments.barline, *command, *flags], folder, out), flush=True)
+    print(row(["drill", "takes", "passed"]))
+    for name, drill in drills.DRILLS.items():
+        truths = drills.render(name, arguments.work / "sets/drills")
+        runs = [run([arguments.barline, "follow"], truth, arguments.work / "follow/drills") for truth in truths]
+        print(row([name, str(len(runs)), str(sum(map(drill.passes, runs)))]), flush=True)
     print(f"Beats, and plots of the worst recordings, are in {arguments.work}")
 
 

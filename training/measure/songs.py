@@ -1,6 +1,6 @@
 """Test sets that have to be synthesised: whole songs on real bands' timelines, and piano performances."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -68,24 +68,25 @@ def performance(rng: Rng, midi: Path) -> Floats:
     return studio.mix(rng, [Part("chords", 0, table)], int((table[:, 0].max() + 0.5) * FPS) * RATE // FPS)
 
 
-def missing(truths: Path, folder: Path) -> Iterator[tuple[Rng, Path, Callable[[Floats], None]]]:
-    """Each file of beats that has no audio in `folder` yet, with its own seed and a way to save the audio."""
-    folder.mkdir(parents=True, exist_ok=True)
+def save(truth: Path, audio: Floats, rows: Doubles) -> None:
+    """The audio beside its file of beats. That is written last, so a stopped run leaves no half of a pair."""
+    truth.parent.mkdir(parents=True, exist_ok=True)
+    soundfile.write(truth.with_suffix(".wav"), 0.9 * audio / np.abs(audio).max(), RATE)
+    beats.write(truth, rows)
+
+
+def missing(truths: Path, folder: Path) -> Iterator[tuple[Rng, Path, Path]]:
+    """Each file of beats that has no audio in `folder` yet, with its own seed and its place there."""
     for seed, truth in enumerate(sorted(truths.glob("*.beats"))):
-
-        def save(audio: Floats, truth: Path = truth) -> None:
-            soundfile.write(folder / f"{truth.stem}.wav", 0.9 * audio / np.abs(audio).max(), RATE)
-            beats.write(folder / truth.name, beats.read(truth))
-
         if not (folder / truth.name).exists():
-            yield np.random.default_rng([2, seed]), truth, save
+            yield np.random.default_rng([2, seed]), truth, folder / truth.name
 
 
 def render(data: Path, folder: Path) -> None:
     """Make what is missing of `folder`/songs and `folder`/asap."""
     repertoire = cache(lambda: Repertoire(data / "train", held_out=True))
-    for rng, truth, save in missing(data / "test/timelines", folder / "songs"):
+    for rng, truth, copy in missing(data / "test/timelines", folder / "songs"):
         repertoire().arranged.clear()
-        save(song(rng, repertoire(), beats.read(truth)))
-    for rng, truth, save in missing(data / "test/asap", folder / "asap"):
-        save(performance(rng, truth.with_suffix(".mid")))
+        save(copy, song(rng, repertoire(), beats.read(truth)), beats.read(truth))
+    for rng, truth, copy in missing(data / "test/asap", folder / "asap"):
+        save(copy, performance(rng, truth.with_suffix(".mid")), beats.read(truth))

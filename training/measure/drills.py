@@ -1,0 +1,124 @@
+"""The passages that trip followers up, each played on many kits and in many rooms."""
+
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from listener import studio
+from listener.drummer import HAT, KICK, OPEN, RIM, SNARE
+from listener.piece import Doubles, Part, Rng, pick, rows
+from listener.spectra import FPS, RATE, Floats
+
+from .runs import Run
+from .songs import save
+
+TAKES = 40
+# Seconds within which a beat is the drummer's, and by which the notes of every other take stray.
+ON_TIME, LOOSENESS = 0.04, 0.006
+COWBELL = 56
+# The beat after eight bars, at which something changes.
+TURN = 32
+
+# Each stroke's share of the beat, key and velocity.
+Strokes = list[tuple[float, int, int]]
+EIGHTHS: Strokes = [(0, HAT, 80), (0.5, HAT, 65)]
+
+
+def backbeat(beat: int, place: int) -> Strokes:
+    return [(0, SNARE if place % 2 else KICK, 105), *EIGHTHS]
+
+
+def rock(beat: int, place: int) -> Strokes:
+    """A kick after three tells the halves of the bar apart."""
+    return backbeat(beat, place) + [(0.5, KICK, 90)] * (place == 2)
+
+
+def pushed(beat: int, place: int) -> Strokes:
+    """A kick after two sounds like the way into a bar line."""
+    return backbeat(beat, place) + [(0.5, KICK, 90)] * (place == 1)
+
+
+def offbeats(beat: int, place: int) -> Strokes:
+    return [(0, SNARE if place % 2 else KICK, 85), (0.5, OPEN, 127)]
+
+
+def threes(beat: int, place: int) -> Strokes:
+    hats = [(half / 2, HAT, 50 if (2 * beat + half) % 3 else 127) for half in (0, 1)]
+    return [(0, SNARE if place % 2 else KICK, 95), *hats]
+
+
+def busier(beat: int, place: int) -> Strokes:
+    return rock(beat, place) + [(0.25, HAT, 75), (0.75, HAT, 75)] * (beat >= TURN)
+
+
+def metronome(beat: int, place: int) -> Strokes:
+    return [(0, COWBELL, 110)]
+
+
+@dataclass(frozen=True)
+class Drill:
+    """A drummer's passage, and what the follower must do from the beat `judged` on."""
+
+    grooves: tuple[Callable[[int, int], Strokes], ...] = (backbeat, rock, pushed)
+    tempi: tuple[float, float] = (75, 160)
+    judged: int = 12
+    # What may happen at the turn: a factor on the tempo, a bar of so many beats, and seconds of silence.
+    steps: tuple[float, ...] = (1,)
+    bars: tuple[int, ...] = (4,)
+    silence: float = 0
+    counted_in: bool = False
+
+    def play(self, rng: Rng, looseness: float) -> tuple[Floats, Doubles]:
+        """The audio and its beats."""
+        groove, period = pick(rng, self.grooves), 60 / rng.uniform(*self.tempi)
+        rests = 4 * int(np.ceil(self.silence / period / 4))
+        places = [*range(4)] * (TURN // 4) + [*range(pick(rng, self.bars))] + [*range(4)] * (9 + rests // 4)
+        periods = np.where(np.arange(len(places)) < TURN, period, period / pick(rng, self.steps))
+        seconds = rng.uniform(0.3, 1) + np.cumsum(periods) - periods
+        click, strokes = pick(rng, [RIM, HAT]), []
+        for beat, place in enumerate(places):
+            played = [(0.0, click, 100)] if self.counted_in and beat < 4 else groove(beat, place)
+            if not TURN <= beat < TURN + rests:
+                strokes += [(seconds[beat] + at * periods[beat], 0.1, key, force) for at, key, force in played]
+        notes, end = rows(strokes), seconds[-1] + 0.2
+        notes[:, 0] += rng.normal(0, looseness, len(notes))
+        audio = studio.mix(rng, [Part("drums", 0, notes[notes[:, 0] < end - 0.1])], int(end * FPS) * RATE // FPS)
+        return audio, np.column_stack([seconds, np.array(places) + 1])
+
+    def passes(self, run: Run) -> bool:
+        """One Start and every beat on time. After a count-in or a short bar, the right count too."""
+        truth = run.truth[self.judged :]
+        sent = run.found[(run.found[:, 0] > truth[0, 0] - 0.1) & (run.found[:, 0] < truth[-1, 0] + 0.1)]
+        if len(sent) != len(truth) or len(run.starts()) != 1 or np.abs(sent - truth)[:, 0].max() > ON_TIME:
+            return False
+        if self.counted_in and abs(run.starts()[0] - truth[0, 0]) > ON_TIME:
+            return False
+        return not (self.counted_in or self.bars != (4,)) or bool((sent[:, 1] == truth[:, 1]).all())
+
+
+DRILLS = {
+    "fast": Drill((backbeat,), (174, 174), judged=24),
+    "slow": Drill((backbeat,), (66, 66)),
+    "offbeats": Drill((offbeats,), (100, 130)),
+    "threes": Drill((threes,), (126, 126)),
+    "busier": Drill((busier,), (72, 100)),
+    "metronome": Drill((metronome,), (60, 180)),
+    "step": Drill(steps=(0.9, 1.1), judged=TURN + 8),
+    "break": Drill(silence=15),
+    "count-in": Drill(counted_in=True, judged=4),
+    "short": Drill((rock,), bars=(2, 3), judged=TURN + 18),
+    "short-pushed": Drill((pushed,), bars=(2, 3), judged=TURN + 18),
+}
+
+
+def render(name: str, folder: Path) -> list[Path]:
+    """The files of beats of a drill's takes. Those that are not in `folder` yet are played."""
+    truths = [folder / f"{name}-{take}.beats" for take in range(TAKES)]
+    for take, truth in enumerate(truths):
+        if not truth.exists():
+            rng = np.random.default_rng([3, zlib.crc32(name.encode()), take])
+            save(truth, *DRILLS[name].play(rng, LOOSENESS * (take % 2)))
+    return truths
