@@ -10,6 +10,7 @@ use std::f64::consts::TAU;
 use super::feel::Feel;
 use super::pulse::Pulse;
 use super::recent::{Recent, Timing};
+use super::stride::Stride;
 
 /// How one kind of player strays, as standard deviations from one beat to the next.
 struct Player {
@@ -136,6 +137,7 @@ pub(super) struct Grid {
     estimates: [Estimate; 4],
     beliefs: [f64; 4],
     feel: Feel,
+    stride: Stride,
     pulse: Pulse,
 }
 
@@ -160,6 +162,7 @@ impl Grid {
             estimates: [estimate; 4],
             beliefs: PLAYERS.map(|player| player.share),
             feel: Feel::new(),
+            stride: Stride::new(pulse.period),
             pulse,
         }
     }
@@ -196,7 +199,7 @@ impl Grid {
     }
 
     /// Moves on to the following step, given when the next one was heard, if it was.
-    pub(super) fn step(&mut self, timing: Option<Timing>) {
+    fn step(&mut self, timing: Option<Timing>) {
         self.feel.step(timing.map(|timing| timing.seconds));
         if let Some(timing) = timing {
             let blur = if timing.sharp { 0.0 } else { BLUR };
@@ -225,6 +228,8 @@ impl Grid {
             });
             self.estimates = flows.map(|flow| blend(&self.estimates, flow));
             self.beliefs = flows.map(|flow| flow.iter().sum());
+            self.stride
+                .hear(blend(&self.estimates, self.beliefs).mean[1]);
         }
         // With nothing heard the trend is dropped, so that the grid coasts at one tempo.
         let kept = if timing.is_some() { TREND_KEPT } else { 0.0 };
@@ -232,6 +237,15 @@ impl Grid {
             estimate.step(player, kept);
         }
         self.predict();
+    }
+
+    /// Moves on to the following step in a break. A machine keeps its period; people go back to their stride.
+    pub(super) fn coast(&mut self) {
+        let [_machine, people @ ..] = &mut self.estimates;
+        for estimate in people {
+            estimate.mean[1] = self.stride.period();
+        }
+        self.step(None);
     }
 
     fn predict(&mut self) {

@@ -16,6 +16,7 @@ mod recent;
 mod settings;
 mod song;
 mod steps;
+mod stride;
 mod taps;
 mod tracker;
 pub(crate) mod whole;

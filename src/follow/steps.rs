@@ -88,7 +88,7 @@ impl Steps {
             for _ in 0..std::mem::take(&mut self.open) {
                 self.settled.hear_step(recent);
             }
-            self.settled.step(None);
+            self.settled.coast();
             self.present = self.settled.clone();
         } else if listening {
             self.present.hear_between(recent);

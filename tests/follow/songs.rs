@@ -43,6 +43,18 @@ fn it_coasts_in_phase_through_fifteen_seconds_of_silence() {
 }
 
 #[test]
+fn it_coasts_at_the_tempo_the_band_kept_to_and_not_that_of_a_hurried_last_bar() {
+    for (last, beats, kept) in [(122.0, 4, 120.0), (132.0, 24, 132.0)] {
+        let mut stage = Stage::new();
+        let take = Band::steady(120.0, 48).then(last, beats).render(RATE);
+        stage.play(&take.samples);
+        assert_eq!(stage.rest(10.0), Lock::Coasting);
+        let bpm = stage.log.beats.last().unwrap().bpm;
+        assert!((bpm - kept).abs() < 0.6, "{bpm} after {beats} at {last}");
+    }
+}
+
+#[test]
 fn a_new_song_after_a_break_gets_its_own_tempo_and_start() {
     for next in [Band::steady(138.0, 48), Band::steady(78.0, 48).counted_in()] {
         let mut stage = Stage::new();
