@@ -199,7 +199,7 @@ impl Grid {
     }
 
     /// Moves on to the following step, given when the next one was heard, if it was.
-    fn step(&mut self, timing: Option<Timing>) {
+    pub(super) fn step(&mut self, timing: Option<Timing>) {
         self.feel.step(timing.map(|timing| timing.seconds));
         if let Some(timing) = timing {
             let blur = if timing.sharp { 0.0 } else { BLUR };
@@ -239,13 +239,12 @@ impl Grid {
         self.predict();
     }
 
-    /// Moves on to the following step in a break. A machine keeps its period; people go back to their stride.
-    pub(super) fn coast(&mut self) {
+    /// For the steps after the next. A machine keeps its period, which is exact.
+    pub(super) fn fall_into_stride(&mut self) {
         let [_machine, people @ ..] = &mut self.estimates;
         for estimate in people {
             estimate.mean[1] = self.stride.period();
         }
-        self.step(None);
     }
 
     fn predict(&mut self) {

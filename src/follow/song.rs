@@ -4,7 +4,7 @@ use super::bars::{Bars, Clue, Sound};
 use super::counting::fold;
 use super::pulse::Pulse;
 use super::recent::Recent;
-use super::steps::Steps;
+use super::steps::{Lead, Steps};
 use super::{FRAME, Settings};
 use crate::listen::{HINDSIGHT, Hearing, PLACES};
 use crate::time::Signature;
@@ -113,21 +113,22 @@ impl Song {
         }
     }
 
-    /// Moves on by a frame. With nothing heard, it coasts. Bars are weighed only if `agreed`, when
+    /// Moves on by a frame. Unless the music leads, it coasts. Bars are weighed only if `agreed`, when
     /// the network is counting the same pulse.
     pub(super) fn follow(
         &mut self,
         recent: &Recent,
-        heard: Option<&Hearing>,
+        heard: &Hearing,
+        lead: Lead,
         agreed: bool,
         running: bool,
     ) {
-        if self.grid.follow(recent, heard.is_some()) {
+        if self.grid.follow(recent, lead) {
             self.bars.advance();
             self.places = Some(Default::default());
         }
         let Pulse { period, next } = self.pulse();
-        let (Some(heard), Some((places, frames)), true) = (heard, &mut self.places, agreed) else {
+        let (Lead::Music, Some((places, frames)), true) = (lead, &mut self.places, agreed) else {
             return;
         };
         places

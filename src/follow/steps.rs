@@ -19,6 +19,16 @@ const EVEN_DOUBT: f64 = 0.018;
 /// The share of a step beyond which the pulse filter is hearing some other beat.
 const SAME_BEAT: f64 = 0.25;
 
+/// What the steps go by.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Lead {
+    Music,
+    /// In a break: the tempo that the band had kept to.
+    Stride,
+    /// The present tempo.
+    Hold,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Steps {
     /// Fitted to the steps that hindsight has passed.
@@ -79,8 +89,8 @@ impl Steps {
     }
 
     /// Moves on to the following step once the next one has had time to be heard. Returns whether it did.
-    pub(super) fn follow(&mut self, recent: &Recent, listening: bool) -> bool {
-        let due = recent.since(self.pulse()) >= 0.0;
+    pub(super) fn follow(&mut self, recent: &Recent, lead: Lead) -> bool {
+        let (due, listening) = (recent.since(self.pulse()) >= 0.0, lead == Lead::Music);
         if due && listening {
             self.open += 1;
             self.refit(recent);
@@ -88,7 +98,10 @@ impl Steps {
             for _ in 0..std::mem::take(&mut self.open) {
                 self.settled.hear_step(recent);
             }
-            self.settled.coast();
+            if lead == Lead::Stride {
+                self.settled.fall_into_stride();
+            }
+            self.settled.step(None);
             self.present = self.settled.clone();
         } else if listening {
             self.present.hear_between(recent);

@@ -13,7 +13,7 @@ use super::counting::{fold, note_value};
 use super::pulse::{Pulse, PulseFilter};
 use super::recent::{LATELY, Recent};
 use super::song::Song;
-use super::steps::{FILTER_DOUBT, Steps};
+use super::steps::{FILTER_DOUBT, Lead, Steps};
 use super::taps::Taps;
 use super::{FRAME, Settings, wrapped};
 use crate::listen::{Hearing, PLACES_IN_THREE, average};
@@ -236,13 +236,15 @@ impl Tracker {
         self.take_stock(heard);
         let holding = self.settings.hold && running;
         if let Some(followed) = &mut self.followed {
-            let listening = !holding && (self.music || !running);
-            followed.song.follow(
-                &self.recent,
-                listening.then_some(heard),
-                followed.case.doubt() == 0.0,
-                running,
-            );
+            let lead = match () {
+                () if holding => Lead::Hold,
+                () if self.music || !running => Lead::Music,
+                () => Lead::Stride,
+            };
+            let agreed = followed.case.doubt() == 0.0;
+            followed
+                .song
+                .follow(&self.recent, heard, lead, agreed, running);
         }
         let between_songs = !running
             || !holding

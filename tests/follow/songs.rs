@@ -43,14 +43,19 @@ fn it_coasts_in_phase_through_fifteen_seconds_of_silence() {
 }
 
 #[test]
-fn it_coasts_at_the_tempo_the_band_kept_to_and_not_that_of_a_hurried_last_bar() {
-    for (last, beats, kept) in [(122.0, 4, 120.0), (132.0, 24, 132.0)] {
+fn a_break_forgets_a_hurried_last_bar_but_neither_a_new_tempo_nor_hold() {
+    for (last, beats, hold, kept) in [
+        (122.0, 4, false, 120.0),
+        (132.0, 24, false, 132.0),
+        (122.0, 4, true, 122.0),
+    ] {
         let mut stage = Stage::new();
         let take = Band::steady(120.0, 48).then(last, beats).render(RATE);
         stage.play(&take.samples);
+        stage.controls.follow.hold = hold;
         assert_eq!(stage.rest(10.0), Lock::Coasting);
         let bpm = stage.log.beats.last().unwrap().bpm;
-        assert!((bpm - kept).abs() < 0.6, "{bpm} after {beats} at {last}");
+        assert!((bpm - kept).abs() < 0.6, "{bpm} for {kept}");
     }
 }
 

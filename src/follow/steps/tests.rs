@@ -51,7 +51,8 @@ fn expected(usually: f64, finally: f64, listening: bool) -> f64 {
             peak: 1.0,
             ..Hearing::default()
         });
-        steps.follow(&recent, listening || recent.now() < LAST - 0.35);
+        let heard = listening || recent.now() < LAST - 0.35;
+        steps.follow(&recent, if heard { Lead::Music } else { Lead::Stride });
     }
     1000.0 * (steps.pulse().next - LAST)
 }
