@@ -14,7 +14,7 @@ const SHARP: f32 = 0.5;
 /// Frames before the first click, and the share of its peak that the room stays under in them.
 const HUSH: i64 = 40;
 const QUIET: f32 = 0.3;
-/// The share of a click's peak that the room's ring and echoes of the click before stay under.
+/// The share of a click's peak that the ring of the click before has fallen under by then.
 const RING: f32 = 0.5;
 /// The ratio within which a click's peak lies of the one before. The first may be accented: it gets
 /// the wider ratio, and may be any other sound but a kick drum, which would begin a groove.
@@ -42,6 +42,7 @@ impl Hit {
     fn latest(recent: &Recent) -> Option<Self> {
         let (onset, frame) = (recent.ago(1).onset, recent.now() - FRAME);
         (onset.strength >= SHARP.max(recent.ago(0).onset.strength)).then(|| {
+            // An accent is six times a rise in the logarithm, and these are means of three frames.
             let rises = recent.accents(frame - FRAME..frame + 2.0 * FRAME);
             Self {
                 seconds: frame + onset.offset.0,
@@ -59,6 +60,13 @@ impl Hit {
     fn sounds_like(&self, other: &Self) -> bool {
         let (a, b) = (&self.tone, &other.tone);
         dot(a, b) > SAME_TONE * (dot(a, a) * dot(b, b)).sqrt()
+    }
+
+    /// Whether it could be the click after `last`, which is the `first` or a later one.
+    fn may_follow(&self, last: &Self, first: bool) -> bool {
+        let accent = first && !last.is_kick();
+        let alike = accent || self.peak / last.peak < ALIKE && self.sounds_like(last);
+        alike && PERIODS.contains(&(self.seconds - last.seconds))
     }
 }
 
@@ -87,34 +95,29 @@ impl CountIn {
             self.clicks = Taps::default();
         }
         let hit = Hit::latest(recent)?;
-        let before = |frames: i64| recent.peak(SPAN..SPAN + frames) / hit.peak;
-        let (count, louder) = (self.clicks.count(), hit.peak / self.last.peak);
+        let count = self.clicks.count();
         if count > 0 && self.is_echo(&hit) {
             return None;
-        } else if count == CLICKS {
-            self.clicks = Taps::default();
+        }
+        // Any other hit ends the run, unless it is the next click.
+        let mut clicks = std::mem::take(&mut self.clicks);
+        if count == CLICKS {
             return (!hit.sounds_like(&self.last)).then_some(Call::Answered);
-        } else if count == 0 || louder > ACCENTED {
-            self.clicks = Taps::default();
+        }
+        let before = |frames: i64| recent.peak(SPAN..SPAN + frames) / hit.peak;
+        if count == 0 || hit.peak / self.last.peak > ACCENTED {
             if before(HUSH) < QUIET {
-                self.add(hit);
+                self.clicks.add(hit.seconds, LEEWAY);
+                self.last = hit;
             }
-        } else {
-            let accent = count == 1 && !self.last.is_kick();
-            let alike = accent || louder < ALIKE && hit.sounds_like(&self.last);
-            let apart = PERIODS.contains(&(hit.seconds - self.last.seconds)) && before(SPAN) < RING;
-            self.add(hit);
-            if !(alike && apart && self.clicks.count() > count) {
-                self.clicks = Taps::default();
-            }
+            return None;
+        }
+        clicks.add(hit.seconds, LEEWAY);
+        if clicks.count() > count && before(SPAN) < RING && hit.may_follow(&self.last, count == 1) {
+            (self.clicks, self.last) = (clicks, hit);
         }
         let counted = self.clicks.count() == CLICKS;
         self.clicks.pulse().filter(|_| counted).map(Call::Counted)
-    }
-
-    fn add(&mut self, click: Hit) {
-        self.clicks.add(click.seconds, LEEWAY);
-        self.last = click;
     }
 
     /// Whether a hit is only the room's answer to the last click, or more of its attack.

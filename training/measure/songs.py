@@ -69,7 +69,7 @@ def performance(rng: Rng, midi: Path) -> Floats:
 
 
 def save(truth: Path, audio: Floats, rows: Doubles) -> None:
-    """The audio beside its file of beats. That is written last, so a stopped run leaves no half of a pair."""
+    """The audio beside its file of beats. That is written last, so it marks the audio as whole."""
     truth.parent.mkdir(parents=True, exist_ok=True)
     soundfile.write(truth.with_suffix(".wav"), 0.9 * audio / np.abs(audio).max(), RATE)
     beats.write(truth, rows)
@@ -87,6 +87,7 @@ def render(data: Path, folder: Path) -> None:
     repertoire = cache(lambda: Repertoire(data / "train", held_out=True))
     for rng, truth, copy in missing(data / "test/timelines", folder / "songs"):
         repertoire().arranged.clear()
-        save(copy, song(rng, repertoire(), beats.read(truth)), beats.read(truth))
+        rows = beats.read(truth)
+        save(copy, song(rng, repertoire(), rows), rows)
     for rng, truth, copy in missing(data / "test/asap", folder / "asap"):
         save(copy, performance(rng, truth.with_suffix(".mid")), beats.read(truth))
