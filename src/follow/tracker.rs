@@ -254,6 +254,7 @@ impl Tracker {
                     .is_some_and(|followed| followed.absence > BREAK);
         match (self.count_in.hear(&self.recent), &mut self.followed) {
             (Some(Call::Counted(pulse)), _) if between_songs => self.counted_in(pulse),
+            (Some(Call::Counted(_)), _) => self.count_in = CountIn::default(),
             (Some(Call::Answered), Some(followed)) => followed.trust = followed.trust.max(SETTLED),
             _ => {}
         }

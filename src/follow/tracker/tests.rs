@@ -64,3 +64,23 @@ fn a_plain_beat_outlasts_four_bars_of_muddle_but_not_a_plain_rival() {
     assert!(muddle > 7.7, "{muddle} s");
     assert!(plain < 5.0, "{plain} s");
 }
+
+/// Whether the octave is settled by four clicks out of a hush, three seconds into a song, and another sound after them.
+fn clicks_settle_the_octave(running: bool) -> bool {
+    let mut tracker = Tracker::new();
+    for frame in 0..11 * BEAT {
+        let mut heard = opinion(frame, 0.05);
+        if frame >= 6 * BEAT && frame % BEAT == 0 {
+            (heard.onset.strength, heard.peak) = (1.0, 5.0);
+            heard.accents[if frame < 10 * BEAT { 5 } else { 0 }] = 20.0;
+        }
+        tracker.hear(&heard, running);
+    }
+    tracker.followed.expect("a song").trust >= SETTLED
+}
+
+#[test]
+fn four_clicks_settle_the_octave_before_a_song_but_not_inside_one() {
+    assert!(clicks_settle_the_octave(false));
+    assert!(!clicks_settle_the_octave(true));
+}
