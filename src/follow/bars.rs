@@ -3,14 +3,18 @@
 mod filter;
 mod groove;
 
-pub(super) use groove::Sound;
-
-use crate::listen::PLACES;
+use crate::listen::{Counter, PLACES, Step};
 use crate::time::Signature;
-use filter::{BarFilter, MOST_PLACES, Places};
+use filter::{BarFilter, MOST_PLACES};
 
 /// How many times likelier another count must be before a running clock takes it up.
-const PERSUASION: f32 = 40.0;
+/// The filter hears the same evidence over and over, and so overstates its odds.
+const COUNTERS_PERSUASION: f32 = 3.0;
+const FILTERS_PERSUASION: f32 = 40.0;
+/// The belief with which the counter begins again when the filter overrules it.
+const PLAIN_BELIEF: f32 = 0.9;
+/// The signatures that are told apart by ear.
+const BY_EAR: [Signature; 2] = [Signature::FOUR_FOUR, Signature::THREE_FOUR];
 
 /// What was heard of the bar during one step.
 pub(super) struct Clue {
@@ -39,13 +43,6 @@ impl Clue {
             _ => [a, b, c, d][step % 4] + unlike(x + first, y + z + later),
         }
     }
-
-    /// The odds of a place in 4/4 or 3/4. What is heard of other meters speaks for both.
-    fn odds_by_ear(&self, place: usize) -> f32 {
-        let [.., first, later] = self.places;
-        let is_downbeat = place == Places::FourOrThree.bar_of(place).start;
-        self.places[place] + if is_downbeat { first } else { later / 3.0 }
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -62,11 +59,14 @@ pub(super) struct Bars {
     pinned: bool,
     /// None while the downbeat is not listened for.
     filter: Option<BarFilter>,
+    /// In 4/4 and 3/4 it chooses the count, and the filter hears it in place of the network.
+    counter: Option<Counter>,
 }
 
 impl Bars {
+    /// It only counts, from the downbeat, until it is placed.
     pub(super) fn new(signature: Signature, by_ear: bool, step: f64, folded: bool) -> Self {
-        let mut bars = Self {
+        Self {
             signature,
             step,
             position: 0.0,
@@ -74,9 +74,8 @@ impl Bars {
             folded,
             pinned: false,
             filter: None,
-        };
-        bars.place(0.0, 0.0);
-        bars
+            counter: None,
+        }
     }
 
     pub(super) fn signature(&self) -> Signature {
@@ -95,80 +94,92 @@ impl Bars {
         self.pinned
     }
 
+    fn steps_of(&self, signature: Signature) -> f64 {
+        signature.bar().0 / self.step
+    }
+
     fn steps(&self) -> f64 {
-        self.signature.bar().0 / self.step
+        self.steps_of(self.signature)
     }
 
-    /// What there is to choose from, if the downbeat is listened for.
-    fn places(&self) -> Option<Places> {
-        let listening = !self.pinned
-            && self.steps().fract() == 0.0
-            && (2.0..=MOST_PLACES as f64).contains(&self.steps());
-        listening.then_some(if self.by_ear {
-            Places::FourOrThree
-        } else {
-            Places::Bar(self.steps() as usize)
-        })
-    }
-
-    /// The filter's place for the step that is being counted.
+    /// The step that is being counted.
     fn held(&self) -> usize {
-        let steps = self.steps() as usize;
-        self.places().map_or(0, |places| {
-            places.find((self.position as usize).min(steps - 1), steps)
-        })
+        (self.position as usize).min((self.steps() as usize).saturating_sub(1))
+    }
+
+    fn belief_in(&self, signature: Signature, step: usize) -> f32 {
+        match (&self.counter, &self.filter) {
+            (Some(counter), _) => counter.beliefs(self.steps_of(signature) as usize)[step],
+            (None, Some(filter)) => filter.belief_in(step),
+            (None, None) => 1.0,
+        }
     }
 
     pub(super) fn certainty(&self) -> f32 {
-        self.filter
-            .as_ref()
-            .map_or(1.0, |filter| filter.belief_in(self.held()))
+        self.belief_in(self.signature, self.held())
     }
 
     /// Sets the count, with this much belief in it. Full belief pins it.
     pub(super) fn place(&mut self, position: f64, belief: f32) {
         (self.position, self.pinned) = (position.rem_euclid(self.steps()), belief >= 1.0);
-        self.filter = self
-            .places()
-            .map(|places| BarFilter::new(places, self.held(), belief));
+        let (held, steps) = (self.held(), self.steps() as usize);
+        let listening =
+            !self.pinned && self.steps().fract() == 0.0 && (2..=MOST_PLACES).contains(&steps);
+        let known = listening && matches!(steps, 3 | 4) && self.step == 1.0 && !self.folded;
+        self.counter = known.then(|| Counter::new(steps, self.by_ear, held, belief));
+        self.filter =
+            listening.then(|| BarFilter::new(steps, held, if known { 0.0 } else { belief }));
     }
 
     /// Counts the next step.
     pub(super) fn advance(&mut self) {
         self.position = (self.position + 1.0).rem_euclid(self.steps());
-        if let Some(filter) = &mut self.filter {
-            filter.advance();
-        }
+        self.filter.iter_mut().for_each(BarFilter::advance);
+        self.counter.iter_mut().for_each(Counter::advance);
     }
 
-    /// Weighs what was heard during the step in progress, and recounts if that persuades. The clue's
-    /// downbeat is that of `steps_ago`, of which the network has hindsight.
-    pub(super) fn weigh(&mut self, clue: &Clue, sound: &Sound, steps_ago: usize, running: bool) {
-        let (held, steps) = (self.held(), self.steps() as usize);
+    /// Weighs what was heard during the step in progress, and recounts if that persuades. `downbeat` is the
+    /// probability of one `steps_ago`, of which the network has hindsight.
+    pub(super) fn weigh(&mut self, heard: &Step, downbeat: f32, steps_ago: usize, running: bool) {
+        let (held, steps, places) = (self.held(), self.steps() as usize, heard.middle.places);
         let Some(filter) = &mut self.filter else {
             return;
         };
-        let odds = |place: usize| match (self.by_ear, self.folded) {
-            (true, _) => clue.odds_by_ear(place),
-            (false, true) if place == steps_ago % steps => clue.downbeat,
-            (false, true) => 0.1,
-            (false, false) => clue.odds(place, steps),
-        };
-        filter.weigh(odds, sound, held);
-        let best = filter.likeliest();
-        if filter.belief_in(best) <= filter.belief_in(held) * if running { PERSUASION } else { 1.0 }
-        {
-            return;
-        }
-        let bar = filter.places().bar_of(best);
-        if bar.len() != steps {
-            self.signature = if bar.len() == 3 {
-                Signature::THREE_FOUR
-            } else {
-                Signature::FOUR_FOUR
+        let margin = |persuasion: f32| if running { persuasion } else { 1.0 };
+        let Some(counter) = &mut self.counter else {
+            let odds = |place: usize| match self.folded {
+                true if place == steps_ago % steps => downbeat,
+                true => 0.1,
+                false => Clue { places, downbeat }.odds(place, steps),
             };
-            filter.learn_anew(best);
+            filter.weigh(odds, &heard.sound, held);
+            self.take_likeliest(margin(FILTERS_PERSUASION));
+            return;
+        };
+        counter.hear(heard, steps);
+        filter.weigh(|place| counter.beliefs(steps)[place], &heard.sound, held);
+        // A machine's groove may come round early by one telltale note, which the counter takes for a whim.
+        let least = FILTERS_PERSUASION * filter.belief_in(held);
+        if let Some(place) = (0..steps).find(|&place| filter.belief_in(place) > least) {
+            self.place(place as f64 + self.position.fract(), PLAIN_BELIEF);
+        } else if self.take_likeliest(margin(COUNTERS_PERSUASION)) {
+            self.filter = Some(BarFilter::new(self.steps() as usize, self.held(), 0.0));
         }
-        self.position = (best - bar.start) as f64 + self.position.fract();
+    }
+
+    /// Takes up the likeliest count, if it is so many times likelier than the present one. Returns whether it did.
+    fn take_likeliest(&mut self, margin: f32) -> bool {
+        let (set, enough) = ([self.signature], margin * self.certainty());
+        let mut most = enough;
+        for &signature in if self.by_ear { &BY_EAR[..] } else { &set } {
+            for step in 0..self.steps_of(signature) as usize {
+                let belief = self.belief_in(signature, step);
+                if belief > most {
+                    (most, self.signature) = (belief, signature);
+                    self.position = step as f64 + self.position.fract();
+                }
+            }
+        }
+        most > enough
     }
 }

@@ -2,7 +2,7 @@
 
 use super::FRAME;
 use super::pulse::Pulse;
-use super::recent::Recent;
+use super::recent::{HUSH, Recent};
 use super::taps::Taps;
 use crate::listen::{REGISTERS, dot};
 
@@ -11,8 +11,7 @@ pub(super) const CLICKS: usize = 4;
 const SPAN: i64 = 3;
 /// The least strength of a hit's attack.
 const SHARP: f32 = 0.5;
-/// Frames before the first click, and the share of its peak that the room stays under in them.
-const HUSH: i64 = 40;
+/// The share of the first click's peak that the room stays under in the hush before it.
 const QUIET: f32 = 0.3;
 /// The share of a click's peak that the ring of the click before has fallen under by then.
 const RING: f32 = 0.5;

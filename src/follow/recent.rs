@@ -2,7 +2,7 @@
 
 use super::FRAME;
 use super::pulse::Pulse;
-use crate::listen::{ACCENTS, HINDSIGHT, Hearing, Onset};
+use crate::listen::{ACCENTS, HINDSIGHT, Hearing, Onset, Sound};
 
 const KEPT: usize = 256;
 /// Frames over which the loudness of the moment is taken.
@@ -17,6 +17,11 @@ const FAINTEST_BEAT: f32 = 0.08;
 const ATTACK_REACH: f64 = 0.018;
 /// An attack weaker than this is part of the mix's texture.
 const FAINTEST_ATTACK: f32 = 0.3;
+/// Frames of quiet that come before a song, and the share of the song's peak that they stay under.
+pub(super) const HUSH: i64 = 40;
+const HUSHED: f32 = 0.05;
+/// An attack so few seconds into the audio is only the audio cutting in.
+const CUT_IN: f64 = 0.003;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Frame {
@@ -118,6 +123,15 @@ impl Recent {
         ago.map(|frames| self.ago(frames).peak).fold(0.0, f32::max)
     }
 
+    /// The second of the attack with which the sound began out of a hush, if that is still kept.
+    pub(super) fn opening(&self) -> Option<f64> {
+        let kept = KEPT as i64;
+        let loud = HUSHED * self.peak(0..kept);
+        let first = (0..kept).rfind(|&ago| self.ago(ago).peak > loud)?;
+        self.attack_near(self.now() - first as f64 * FRAME, FRAME)
+            .filter(|&seconds| first + HUSH < kept && seconds > CUT_IN)
+    }
+
     /// The mean accents between two times, from one frame at least.
     pub(super) fn accents(&self, seconds: std::ops::Range<f64>) -> [f32; ACCENTS] {
         let [first, end] = [seconds.start, seconds.end].map(|at| (at / FRAME).round() as i64);
@@ -129,6 +143,12 @@ impl Recent {
             }
         }
         means
+    }
+
+    /// The step that began at `start`, in parts that are centred on its sixteenths.
+    pub(super) fn sound_of(&self, start: f64, period: f64) -> Sound {
+        let edge = |part: usize| start + (part as f64 - 1.5) * period / 4.0;
+        std::array::from_fn(|part| self.accents(edge(part)..edge(part + 1)))
     }
 
     /// The frames within `reach` seconds of a time, with their numbers.
@@ -169,5 +189,35 @@ impl Recent {
             .any(|(_, frame)| frame.peak > quietest);
         (frame.beat > FAINTEST_BEAT && audible)
             .then(|| time_beat(top, |index| self.ago(self.newest - index)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The opening, after so many frames of a room's noise and then of hits that are a hundred times louder.
+    fn opening(quiet: usize, loud: usize) -> Option<f64> {
+        let mut recent = Recent::new();
+        for frame in 0..quiet + loud {
+            let mut heard = Hearing {
+                peak: 0.005,
+                ..Hearing::default()
+            };
+            if frame >= quiet && (frame - quiet).is_multiple_of(25) {
+                (heard.peak, heard.onset.strength) = (0.5, 1.0);
+            }
+            recent.push(&heard);
+        }
+        recent.opening()
+    }
+
+    #[test]
+    fn a_song_opens_with_its_first_hit_unless_that_is_forgotten_or_was_never_heard() {
+        assert_eq!(opening(500, 100), Some(10.0));
+        assert_eq!(opening(1, 100), Some(FRAME));
+        assert_eq!(opening(500, 400), None);
+        assert_eq!(opening(0, 100), None);
+        assert_eq!(opening(500, 0), None);
     }
 }

@@ -1,26 +1,28 @@
 //! The one reading of the music that is being followed: a grid of steps, and their count in bars.
 
-use super::bars::{Bars, Clue, Sound};
+use super::bars::Bars;
 use super::counting::fold;
 use super::pulse::Pulse;
 use super::recent::Recent;
 use super::steps::{Lead, Steps};
-use super::{FRAME, Settings};
-use crate::listen::{HINDSIGHT, Hearing, PLACES};
+use super::{FRAME, Settings, wrapped};
+use crate::listen::{HINDSIGHT, Hearing, Middle, Step};
 use crate::time::Signature;
 
 /// The share of a step after which its place in the bar is weighed, in time for the next step.
 const WEIGH_AT: f64 = 0.75;
-/// The belief in a count that is carried over to another pulse.
-const CARRIED_BELIEF: f32 = 0.3;
+/// The belief in a count that is carried over to another pulse, or taken from a song's first sound.
+const GUESSED_BELIEF: f32 = 0.3;
+/// Seconds within which a song's first sound lies on a step.
+const ON_THE_STEP: f64 = 0.04;
 
 #[derive(Clone, Debug)]
 pub(super) struct Song {
     grid: Steps,
     /// It counts the step before the grid's next.
     bars: Bars,
-    /// The places heard during the step in progress, summed, and over how many frames; none once weighed.
-    places: Option<([f32; PLACES], f32)>,
+    /// Of the step in progress; none once it is weighed.
+    middle: Option<Middle>,
 }
 
 impl Song {
@@ -30,11 +32,12 @@ impl Song {
             settings.signature.unwrap_or(Signature::FOUR_FOUR),
             fold(settings.signature),
         );
-        let bars = Bars::new(signature, settings.signature.is_none(), step, fold > 1);
+        let mut bars = Bars::new(signature, settings.signature.is_none(), step, fold > 1);
+        bars.place(0.0, 0.0);
         Self {
             grid,
             bars,
-            places: Some(Default::default()),
+            middle: Some(Middle::EMPTY),
         }
     }
 
@@ -67,6 +70,14 @@ impl Song {
         self.bars.place((position / grain).round() * grain, belief);
     }
 
+    /// Takes a song's first sound for a downbeat, if it lies on a step. Most do, but some are a pickup.
+    pub(super) fn open_at(&mut self, seconds: f64) {
+        let Pulse { period, next } = self.pulse();
+        if wrapped(seconds - next, period).abs() < ON_THE_STEP {
+            self.place(seconds, 0.0, 1.0, GUESSED_BELIEF);
+        }
+    }
+
     /// Keeps the grid and the last downbeat, and counts steps of `step` quarter notes under new settings.
     pub(super) fn recount(&mut self, step: f64, settings: &Settings) {
         let (position, belief) = (self.bars.position(), self.carried_belief());
@@ -88,7 +99,7 @@ impl Song {
         let next = grid.pulse().next;
         let quarters = self.quarters_at(next);
         self.recount(step, settings);
-        (self.grid, self.places) = (grid, Some(Default::default()));
+        (self.grid, self.middle) = (grid, Some(Middle::EMPTY));
         self.place(next, quarters, grain, self.carried_belief());
     }
 
@@ -109,7 +120,7 @@ impl Song {
         if self.bars.is_pinned() {
             1.0
         } else {
-            CARRIED_BELIEF
+            GUESSED_BELIEF
         }
     }
 
@@ -125,17 +136,13 @@ impl Song {
     ) {
         if self.grid.follow(recent, lead) {
             self.bars.advance();
-            self.places = Some(Default::default());
+            self.middle = Some(Middle::EMPTY);
         }
         let Pulse { period, next } = self.pulse();
-        let (Lead::Music, Some((places, frames)), true) = (lead, &mut self.places, agreed) else {
+        let (Lead::Music, Some(middle), true) = (lead, &mut self.middle, agreed) else {
             return;
         };
-        places
-            .iter_mut()
-            .zip(heard.place)
-            .for_each(|(sum, place)| *sum += place);
-        *frames += 1.0;
+        middle.add(heard);
         if recent.now() + FRAME > next - (1.0 - WEIGH_AT) * period {
             let steps_ago = (HINDSIGHT as f64 * FRAME / period - WEIGH_AT + 0.2).ceil();
             let downbeat = recent
@@ -143,24 +150,16 @@ impl Song {
                 .map(|(_, frame)| frame.downbeat)
                 .fold(0.0, f32::max);
             // So late in the step, the places heard may be those of the next.
-            if recent.now() < next - 0.1 * period || *frames > 1.0 {
-                self.bars.weigh(
-                    &Clue {
-                        places: places.map(|sum| sum / *frames),
-                        downbeat,
-                    },
-                    &sound_of(recent, next - period, period),
-                    steps_ago as usize,
-                    running,
-                );
+            if recent.now() < next - 0.1 * period || middle.frames > 1.0 {
+                let step = Step {
+                    sound: recent.sound_of(next - period, period),
+                    middle,
+                    seconds: period as f32,
+                };
+                self.bars
+                    .weigh(&step, downbeat, steps_ago as usize, running);
             }
-            self.places = None;
+            self.middle = None;
         }
     }
-}
-
-/// The step that began at `start`, in parts that are centred on its quarters.
-fn sound_of(recent: &Recent, start: f64, period: f64) -> Sound {
-    let edge = |part: usize| start + (part as f64 - 0.5) * period / 4.0;
-    std::array::from_fn(|part| recent.accents(edge(part)..edge(part + 1)))
 }

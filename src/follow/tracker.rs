@@ -325,7 +325,11 @@ impl Tracker {
         let (best, natural, now) = (self.best, self.natural_step(self.best), self.recent.now());
         let Some(followed) = &mut self.followed else {
             if self.music && belief > FIRST_BELIEF && self.confidence > FIRST_CONFIDENCE {
-                self.begin(Steps::traced(best, &self.recent), natural);
+                let opening = self.recent.opening();
+                let followed = self.begin(Steps::traced(best, &self.recent), natural);
+                if let Some(seconds) = opening {
+                    followed.song.open_at(seconds);
+                }
             }
             return;
         };

@@ -11,8 +11,8 @@ use super::vector::{floats, highest};
 pub(super) struct Weights(std::slice::Iter<'static, [u8; 2]>);
 
 impl Weights {
-    pub(super) fn embedded() -> Self {
-        Self(include_bytes!("weights.bin").as_chunks().0.iter())
+    pub(super) fn of(file: &'static [u8]) -> Self {
+        Self(file.as_chunks().0.iter())
     }
 
     pub(super) fn floats<const N: usize>(&mut self) -> [f32; N] {

@@ -23,6 +23,9 @@ const HARMONY: usize = 12 + HARMONY_PAIRS.len();
 /// The one that makes an accent: the change between 3 frames and 30.
 const HARMONY_ACCENT: usize = 12 + 1;
 
+/// The twelve pitch classes of the bass, and of the rest.
+pub(crate) type Chroma = [[f32; 12]; 2];
+
 pub(super) struct Features {
     levels: [f32; 2],
     last_bands: [f32; BANDS],
@@ -75,14 +78,20 @@ impl Features {
     /// The factors make each count for about as much as the others.
     pub(super) fn accents(&self) -> [f32; ACCENTS] {
         const WIDE: usize = BANDS / REGISTERS;
-        let (rises, harmonies) = (
-            &self.values[BANDS..],
-            &self.values[2 * BANDS + NOTE_GROUPS..],
-        );
+        let rises = &self.values[BANDS..];
         floats(|accent| match accent {
             ..REGISTERS => 3.0 * rises[WIDE * accent..][..WIDE].iter().sum::<f32>() / WIDE as f32,
-            _ => 1.4 * harmonies[HARMONY * (accent - REGISTERS) + HARMONY_ACCENT],
+            _ => 1.4 * self.harmony(accent - REGISTERS)[HARMONY_ACCENT],
         })
+    }
+
+    pub(super) fn chroma(&self) -> Chroma {
+        [0, 1].map(|range| floats(|class| self.harmony(range)[class]))
+    }
+
+    /// The features of the bass, or of the rest.
+    fn harmony(&self, range: usize) -> &[f32] {
+        &self.values[2 * BANDS + NOTE_GROUPS + range * HARMONY..][..HARMONY]
     }
 }
 

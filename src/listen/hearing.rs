@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::features::ACCENTS;
+use super::features::{ACCENTS, Chroma};
+use super::network::WIDTH;
 use super::onset::Onset;
 use super::vector::{softmax, vectorised};
 
@@ -10,7 +11,7 @@ pub(crate) const PHASES: usize = 24;
 pub(crate) const TEMPI: usize = 48;
 /// Places in the bar: four of 4/4, three of 3/4, then the first and any later beat of another meter.
 pub(crate) const PLACES: usize = 9;
-pub(crate) const PLACES_IN_FOUR: Range<usize> = 0..4;
+pub(super) const PLACES_IN_FOUR: Range<usize> = 0..4;
 pub(crate) const PLACES_IN_THREE: Range<usize> = 4..7;
 /// Frames that pass before the network gives its second opinion.
 pub(crate) const HINDSIGHT: usize = 32;
@@ -21,7 +22,7 @@ pub(crate) fn tempo_class(per_minute: f64) -> f64 {
     (per_minute / 40.0).ln() / 6f64.ln() * (TEMPI - 1) as f64
 }
 
-/// Probabilities, but for the last three fields.
+/// Probabilities, as far as `pulse`.
 #[derive(Clone, Debug)]
 pub(crate) struct Hearing {
     /// Of no beat, a beat within the bar and a downbeat.
@@ -38,6 +39,9 @@ pub(crate) struct Hearing {
     pub(crate) onset: Onset,
     pub(crate) peak: f32,
     pub(crate) accents: [f32; ACCENTS],
+    pub(crate) chroma: Chroma,
+    /// The network's last layer, from which the probabilities are read.
+    pub(crate) gist: [f32; WIDTH],
 }
 
 impl Default for Hearing {
@@ -52,6 +56,8 @@ impl Default for Hearing {
             onset: Onset::default(),
             peak: 0.0,
             accents: [0.0; _],
+            chroma: Chroma::default(),
+            gist: [0.0; _],
         }
     }
 }

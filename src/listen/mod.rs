@@ -4,6 +4,7 @@
 //! of the frame's start. Frames are counted in samples, so block size changes nothing.
 
 mod convolution;
+mod counter;
 mod dense;
 mod echo;
 mod evidence;
@@ -11,20 +12,22 @@ mod features;
 mod fft;
 mod hearing;
 mod intake;
+mod likeness;
 mod network;
 mod onset;
 mod products;
 mod spectrum;
+mod step;
 #[cfg(test)]
 mod tests;
 mod vector;
 
+pub(crate) use counter::Counter;
 pub(crate) use evidence::Evidence;
 pub(crate) use features::{ACCENTS, REGISTERS};
-pub(crate) use hearing::{
-    HINDSIGHT, Hearing, PHASES, PLACES, PLACES_IN_FOUR, PLACES_IN_THREE, TEMPI, tempo_class,
-};
+pub(crate) use hearing::{HINDSIGHT, Hearing, PHASES, PLACES, PLACES_IN_THREE, TEMPI, tempo_class};
 pub(crate) use onset::Onset;
+pub(crate) use step::{Middle, PARTS, Sound, Step};
 pub(crate) use vector::{average, dot, exp, floats, ln, squared_distance, sum, vectorised};
 
 use crate::time::SampleRate;
@@ -46,6 +49,7 @@ pub(crate) struct Listener {
 
 impl Listener {
     pub(crate) fn new(rate: SampleRate) -> Self {
+        counter::load();
         let intake = Intake::new(rate);
         Self {
             onsets: Onsets::new(rate),
@@ -79,8 +83,9 @@ impl Listener {
         self.hearing.peak = self.intake.peak();
         self.hearing.onset = self.onsets.find(window);
         let features = self.features.describe(self.spectrum.measure(window));
-        self.hearing.read(&self.network.run(features));
+        self.network.run(features, &mut self.hearing);
         self.hearing.accents = self.features.accents();
+        self.hearing.chroma = self.features.chroma();
         (taken, true)
     }
 

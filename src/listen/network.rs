@@ -6,7 +6,7 @@ use super::convolution::{Convolution, Past};
 use super::dense::{Dense, Weights};
 use super::echo::{Echo, Echoes};
 use super::features::FEATURES;
-use super::hearing::LOGITS;
+use super::hearing::{Hearing, LOGITS};
 use super::vector::{floats, normalised, vectorised};
 
 pub(super) const WIDTH: usize = 64;
@@ -14,7 +14,8 @@ pub(super) const WIDTH: usize = 64;
 const STACKS: [&[usize]; 3] = [&[1, 2, 4], &[8, 16, 3], &[32, 11, 64, 23, 1]];
 
 /// All instances share one copy of the weights.
-static MODEL: LazyLock<Model> = LazyLock::new(|| Model::read(&mut Weights::embedded()));
+static MODEL: LazyLock<Model> =
+    LazyLock::new(|| Model::read(&mut Weights::of(include_bytes!("weights.bin"))));
 
 struct Model {
     stem: (Dense<FEATURES, { 2 * WIDTH }>, Dense<{ 2 * WIDTH }, WIDTH>),
@@ -93,11 +94,12 @@ impl Network {
         }
     }
 
-    pub(super) fn run(&mut self, features: &[f32; FEATURES]) -> [f32; LOGITS] {
+    pub(super) fn run(&mut self, features: &[f32; FEATURES], hearing: &mut Hearing) {
         self.prepare();
-        let logits = forward(self.model, &mut self.stages, features, self.frame);
+        let logits;
+        (hearing.gist, logits) = forward(self.model, &mut self.stages, features, self.frame);
+        hearing.read(&logits);
         (self.frame, self.prepared) = (self.frame + 1, false);
-        logits
     }
 }
 
@@ -112,7 +114,7 @@ vectorised! {
 }
 
 vectorised! {
-    fn forward(model: &Model, stages: &mut [Stage], features: &[f32; FEATURES], frame: u64) -> [f32; LOGITS] {
+    fn forward(model: &Model, stages: &mut [Stage], features: &[f32; FEATURES], frame: u64) -> ([f32; WIDTH], [f32; LOGITS]) {
         let mut x = model.stem.1.apply(&model.stem.0.rectified(features));
         for stage in stages {
             let input = normalised(&x);
@@ -122,6 +124,7 @@ vectorised! {
             };
             x = floats(|channel| x[channel] + change[channel]);
         }
-        model.heads.1.apply(&model.heads.0.rectified(&normalised(&x)))
+        let gist = normalised(&x);
+        (gist, model.heads.1.apply(&model.heads.0.rectified(&gist)))
     }
 }

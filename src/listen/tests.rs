@@ -68,9 +68,71 @@ fn features_and_outputs_equal_those_of_training() {
     }
 }
 
+/// The test signal in steps of sixteen frames, cut up as in training.
+fn test_steps() -> Vec<(Sound, Middle)> {
+    let mut listener = listener(RATE as f64);
+    let hear = |samples: &[f32]| {
+        listener.hear(samples, samples);
+        listener.hearing().clone()
+    };
+    let frames: Vec<_> = test_signal().chunks(RATE as usize / 50).map(hear).collect();
+    let step = |start: usize| {
+        let mut middle = Middle::EMPTY;
+        for heard in &frames[start + 4..start + 12] {
+            middle.add(heard);
+        }
+        let part = |part: usize| {
+            let four = &frames[start + 4 * part - 6..][..4];
+            floats(|n| four.iter().map(|heard| heard.accents[n] / 4.0).sum())
+        };
+        (std::array::from_fn(part), middle)
+    };
+    (16..frames.len() - 16).step_by(16).map(step).collect()
+}
+
+/// The belief in each beat of 4/4 and 3/4 after each step, when the counter moves on by `stride` before each.
+fn counts(stride: impl Fn(usize) -> usize) -> Vec<f32> {
+    let (mut counter, mut beliefs) = (Counter::new(4, true, 3, 0.9), Vec::new());
+    for (index, &(sound, ref middle)) in test_steps().iter().enumerate() {
+        (0..stride(index)).for_each(|_| counter.advance());
+        let seconds = 0.32;
+        counter.hear(
+            &Step {
+                sound,
+                middle,
+                seconds,
+            },
+            4,
+        );
+        beliefs.extend([counter.beliefs(4), counter.beliefs(3)].concat());
+    }
+    beliefs
+}
+
+#[test]
+fn counts_equal_those_of_training() {
+    let (ours, theirs) = (counts(|_| 1), include_bytes!("counter-parity.bin"));
+    let theirs = theirs.as_chunks().0.iter().copied().map(f32::from_le_bytes);
+    assert_eq!(ours.len(), theirs.len());
+    for (index, (ours, theirs)) in ours.into_iter().zip(theirs).enumerate() {
+        assert!(
+            (ours - theirs).abs() < 0.005,
+            "value {index}: {ours} here, {theirs} in training"
+        );
+    }
+}
+
+#[test]
+fn whole_bars_that_are_not_heard_leave_the_count_as_it_was() {
+    let missing = |steps: usize| counts(|index| if index == 10 { 1 + steps } else { 1 });
+    assert_eq!(missing(4000), missing(0));
+    assert_eq!(missing(4002), missing(2));
+    assert_ne!(missing(2), missing(0));
+}
+
 #[test]
 fn the_weights_are_under_a_megabyte() {
-    assert!(include_bytes!("weights.bin").len() < 1_000_000);
+    assert!(include_bytes!("weights.bin").len() + include_bytes!("counter.bin").len() < 1_000_000);
 }
 
 #[test]

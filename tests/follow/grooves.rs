@@ -112,6 +112,43 @@ fn a_short_bar_is_absorbed_within_four_bars() {
 }
 
 #[test]
+fn a_short_bar_is_absorbed_in_a_groove_that_suggests_the_other_half_of_the_bar() {
+    for (bpm, short) in [(96.0, 2), (110.0, 3), (131.0, 2), (150.0, 3)] {
+        let bars = [[4.0; 8].as_slice(), &[short as f64, 4.0]].concat();
+        let (played, log) = follow(&Band::steady(bpm, 96).groove(Groove::Pushed).bars(&bars));
+        log.assert_on_the_bar(&played[32 + short + 16..]);
+    }
+}
+
+#[test]
+fn a_short_bar_is_absorbed_under_a_signature_that_is_set() {
+    for beats in [3, 4, 5] {
+        let bars = [vec![beats as f64; 8], vec![2.0, beats as f64]].concat();
+        let band = Band::steady(120.0, 20 * beats).bars(&bars).with_players();
+        let (take, signature) = (band.render(RATE), Signature::new(beats as _, 4).ok());
+        let log = Stage::with(|settings| settings.signature = signature).finish(&take);
+        log.assert_on_the_bar(&take.beats[12 * beats + 2..]);
+    }
+}
+
+#[test]
+fn a_groove_with_no_bar_line_of_its_own_is_counted_from_its_first_hit() {
+    for bpm in [84.0, 100.0, 116.0, 132.0, 148.0] {
+        let (played, log) = follow(&Band::steady(bpm, 128).groove(Groove::Plain));
+        log.assert_on_the_bar(&played[12..]);
+    }
+}
+
+#[test]
+fn a_song_that_opens_with_a_pickup_finds_its_downbeat() {
+    for pickup in [1.0, 2.0, 3.0] {
+        let band = Band::steady(112.0, 64).bars(&[pickup, 4.0]).with_players();
+        let (played, log) = follow(&band);
+        log.assert_on_the_bar(&played[16 + pickup as usize..]);
+    }
+}
+
+#[test]
 fn three_four_is_told_by_ear() {
     for bpm in [100.0, 140.0] {
         let (played, log) = follow(&Band::steady(bpm, 60).bars(&[3.0]).with_players());

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import torch
 
-from . import clip, export, label, recordings, render
+from . import clip, counting, export, label, recordings, render
 from .batches import Corpus
 from .fit import Trainer
 from .network import Network
@@ -20,6 +20,8 @@ LATER_FITS = (
 )
 # The weights that ship are the mean of these fits' weights.
 AVERAGED = ("third", "fourth")
+# The counter learns from longer clips, of its own shards, and from so many shards of medleys.
+SONG_SECONDS, SONG_SHARDS, MEDLEY_SHARDS = 50, range(206, 246), range(123)
 
 
 def clips_in(folder: Path) -> list[clip.Clip]:
@@ -51,11 +53,26 @@ def train(data: Path, work: Path, out: Path) -> None:
     export.export(mean_of([work / f"{name}.pt" for name in AVERAGED]), out)
 
 
+def train_counter(data: Path, work: Path, out: Path) -> None:
+    """For the network whose weights are in `out`."""
+    network = export.read(out / "weights.bin")
+    render.render(data, work / "songs", SONG_SHARDS, seconds=SONG_SECONDS)
+    recordings.collect(work / "packages", work / "recorded")
+    label.label(network, work / "recorded", work / "labelled-songs", SONG_SECONDS)
+    corpus = corpus_in(work / "songs")
+    corpus.recorded = list(filter(label.is_usual, clips_in(work / "labelled-songs")))
+    counting.gather(network, corpus, work / "medleys", MEDLEY_SHARDS)
+    export.export_counter(counting.fit(work / "medleys"), network, out)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m listener", description=__doc__)
     parser.add_argument("data", type=Path, help="holds groove, pop909, cc0-midis and openscore-lieder")
     parser.add_argument("work", type=Path, help="where shards and checkpoints are kept")
     parser.add_argument("--out", type=Path, default=Path(__file__).parents[2] / "src/listen", help="gets the weights")
+    parser.add_argument("--counter-only", action="store_true", help="keep the network whose weights are in OUT")
     arguments = parser.parse_args()
     torch.set_num_threads(1)
-    train(arguments.data, arguments.work, arguments.out)
+    if not arguments.counter_only:
+        train(arguments.data, arguments.work, arguments.out)
+    train_counter(arguments.data, arguments.work, arguments.out)

@@ -137,8 +137,9 @@ def programme(rng: Rng, corpus: Corpus, frames: int) -> tuple[Floats, Floats]:
     return np.concatenate([power for power, _ in pieces]), np.concatenate([labels for _, labels in pieces])
 
 
-def example(rng: Rng, corpus: Corpus, frames: int) -> tuple[Floats, Floats]:
-    power, labels = programme(rng, corpus, frames)
+def in_a_venue(rng: Rng, corpus: Corpus, power: Floats, has_pulse: Floats) -> Floats:
+    """The features of music among voices, another band and noise, through any microphone."""
+    frames = len(power)
     if rng.random() < 0.35:
         # Slowed down, talk is like a singer who ignores the beat, and a singer can be far louder than the band.
         stray, _ = excerpt(rng, pick(rng, corpus.pulseless), 0, frames, pick(rng, [0.4, 0.6, 1]))
@@ -146,10 +147,15 @@ def example(rng: Rng, corpus: Corpus, frames: int) -> tuple[Floats, Floats]:
     if rng.random() < 0.15:
         other, _ = excerpt(rng, corpus.music(rng)[0], 0, frames)
         middle = np.exp(-((OCTAVES - rng.uniform(3, 5.5)) ** 2)) * log_uniform(rng, 0.01, 0.3)
-        power[: len(other)] += other * middle.astype(np.float32) * labels[: len(other), PULSE, None]
+        power[: len(other)] += other * middle.astype(np.float32) * has_pulse[: len(other), None]
     if rng.random() < 0.5:
         power += hiss(rng, frames) * colour(rng, 4) * np.float32(log_uniform(rng, 1e-6, 0.03))
-    return features(np.sqrt(power * colour(rng, rng.uniform(1, 6))) * np.float32(0.01)), labels
+    return features(np.sqrt(power * colour(rng, rng.uniform(1, 6))) * np.float32(0.01))
+
+
+def example(rng: Rng, corpus: Corpus, frames: int) -> tuple[Floats, Floats]:
+    power, labels = programme(rng, corpus, frames)
+    return in_a_venue(rng, corpus, power, labels[:, PULSE]), labels
 
 
 def batch(rng: Rng, corpus: Corpus, clips: int, frames: int) -> tuple[Floats, Floats]:

@@ -1,41 +1,70 @@
-"""The weights file that the plugin embeds, and the fixture that holds Rust and Python equal."""
+"""The weights files that the plugin embeds, and the fixtures that hold Rust and Python equal."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
+from .counter import TOLD, Counter
 from .echo import Echo
 from .features import features
 from .network import Network, listen
-from .spectra import RATE, Floats, spectra
+from .spectra import FPS, RATE, Floats, spectra
+from .steps import clues, pooled
 
 # Rust multiplies this many outputs at a time; a layer is padded to a multiple.
 BLOCK = 64
 FIXTURE_SECONDS = 8
 FIXTURE_EVERY = 25
+# Frames in a beat of the counter's fixture.
+FIXTURE_BEAT = 16
+Model = TypeVar("Model", bound=nn.Module)
 
 
-def dense(layer: nn.Linear) -> Iterator[Tensor]:
+def dense(weight: Tensor, bias: Tensor) -> Tensor:
     """The bias, then the weights of each input in turn."""
-    rows = torch.cat([layer.bias[None], layer.weight.T])
-    yield nn.functional.pad(rows, (0, -layer.out_features % BLOCK))
+    return nn.functional.pad(torch.cat([bias[None], weight.T]), (0, -len(bias) % BLOCK))
 
 
-def tensors(network: Network) -> Iterator[Tensor]:
-    for module in network.modules():
+def tensors(model: nn.Module) -> Iterator[Tensor]:
+    for module in model.modules():
         if isinstance(module, Echo):
             yield from (module.prior, module.sharpness)
         elif isinstance(module, nn.Linear):
-            yield from dense(module)
+            yield dense(module.weight, module.bias)
+        elif isinstance(module, nn.GRU):
+            yield dense(module.weight_ih_l0, module.bias_ih_l0)
+            yield dense(module.weight_hh_l0, module.bias_hh_l0)
 
 
-def as_run(layer: nn.Linear) -> Tensor:
-    """The weights as src/listen/dense.rs holds them: eight bits each, in units of each output's own."""
-    units = layer.weight.abs().amax(1, keepdim=True).clamp(min=1e-6) / 127
-    return (layer.weight / units).round() * units
+def flat(model: nn.Module) -> Tensor:
+    return torch.cat([tensor.flatten() for tensor in tensors(model)])
+
+
+def write(model: Model, path: Path) -> Model:
+    """Write the weights as little-endian bfloat16. Returns the model as src/listen/dense.rs runs it."""
+    path.write_bytes(flat(model).detach().bfloat16().view(torch.int16).numpy().astype("<i2").tobytes())
+    as_run = deepcopy(model)
+    for name, parameter in as_run.named_parameters():
+        parameter.data = parameter.data.bfloat16().float()
+        if "weight" in name:
+            # Eight bits each, in units of each output's own.
+            units = parameter.data.abs().amax(1, keepdim=True).clamp(min=1e-6) / 127
+            parameter.data = (parameter.data / units).round() * units
+    return as_run
+
+
+def read(path: Path) -> Network:
+    """The network whose weights those are."""
+    network, stored = Network(), torch.from_numpy(np.fromfile(path, "<i2")).view(torch.bfloat16).float()
+    # Writing only moves numbers about, so its gradient moves them back.
+    flat(network).backward(stored)
+    network.load_state_dict({name: parameter.grad for name, parameter in network.named_parameters()})
+    return network
 
 
 def test_signal() -> Floats:
@@ -48,14 +77,18 @@ def test_signal() -> Floats:
 
 
 def export(network: Network, folder: Path) -> None:
-    """Write weights.bin, little-endian bfloat16, and parity.bin, little-endian float32."""
-    rounded = Network()
-    rounded.load_state_dict({name: value.bfloat16() for name, value in network.state_dict().items()})
-    flat = torch.cat([tensor.detach().flatten() for tensor in tensors(rounded)])
-    (folder / "weights.bin").write_bytes(flat.bfloat16().view(torch.int16).numpy().astype("<i2").tobytes())
-    for module in rounded.modules():
-        if isinstance(module, nn.Linear):
-            module.weight.data = as_run(module).detach()
+    """Write weights.bin, and parity.bin in little-endian float32."""
     inputs = torch.from_numpy(features(spectra(test_signal())))
-    rows = torch.cat([inputs, *listen(rounded, inputs)], -1)[FIXTURE_EVERY - 1 :: FIXTURE_EVERY]
+    heads = listen(write(network, folder / "weights.bin"), inputs)
+    rows = torch.cat([inputs, *heads], -1)[FIXTURE_EVERY - 1 :: FIXTURE_EVERY]
     (folder / "parity.bin").write_bytes(rows.numpy().astype("<f4").tobytes())
+
+
+def export_counter(counter: Counter, network: Network, folder: Path) -> None:
+    """Write counter.bin, and its counts of the test signal, of which it is told that the first is a downbeat."""
+    beats = np.arange(FIXTURE_BEAT, FIXTURE_SECONDS * FPS, FIXTURE_BEAT, dtype=np.float64)
+    steps = torch.from_numpy(pooled(network, features(spectra(test_signal())), beats))[None]
+    told = torch.zeros(1, steps.shape[1], TOLD)
+    told[0, 0, 0], told[..., -1] = 0.9, 1
+    counts = write(counter, folder / "counter.bin")(clues(steps), told).detach()
+    (folder / "counter-parity.bin").write_bytes(counts.numpy().astype("<f4").tobytes())

@@ -14,7 +14,7 @@ from .network import HINDSIGHT, PHASES, Network, listen
 from .piece import Doubles
 from .spectra import BANDS, FPS, UNPACKED, Floats
 
-PASSAGE = 32 * FPS
+SECONDS = 32
 # The agreement between network and grid, from 0 to 1, that is asked of a whole track and of each passage
 # of it, or else of a passage on a grid of its own.
 TRACK_AGREEMENT, PART_AGREEMENT, LONE_AGREEMENT = 0.3, 0.2, 0.5
@@ -49,15 +49,15 @@ def beats_on(grid: Doubles, attack: Floats, downbeat: Floats) -> Doubles:
     return np.column_stack([beats / FPS, places, np.ones(len(beats))])
 
 
-def passages(network: Network, track: clip.Clip) -> list[clip.Clip]:
+def passages(network: Network, track: clip.Clip, length: int) -> list[clip.Clip]:
     inputs = features(UNPACKED[track.spectra] * np.float32(0.1))
     _, phase, _, _, past, _ = (head.numpy() for head in listen(network, torch.from_numpy(inputs)))
     phasors = phase @ np.exp(2j * np.pi * np.arange(PHASES) / PHASES)
     attack, downbeat = inputs[:, BANDS : 2 * BANDS].sum(axis=1), np.roll(past[:, 2], -HINDSIGHT)
     whole = fit_grid(phasors)
     kept = []
-    for start in range(0, len(inputs) - PASSAGE * 2 // 3, PASSAGE * 2 // 3):
-        part = slice(start, start + PASSAGE)
+    for start in range(0, len(inputs) - length * 2 // 3, length * 2 // 3):
+        part = slice(start, start + length)
         grid, own = whole[part], fit_grid(phasors[part])
         on_track = agreement(phasors, whole) > TRACK_AGREEMENT and agreement(phasors[part], grid) > PART_AGREEMENT
         if not on_track or agreement(phasors[part], own) > 1.3 * agreement(phasors[part], grid):
@@ -73,13 +73,13 @@ def is_usual(passage: clip.Clip) -> bool:
     return bool(62 < 60 / np.diff(passage.beats[:, 0]).mean() < 182)
 
 
-def label(network: Network, recorded: Path, folder: Path) -> None:
+def label(network: Network, recorded: Path, folder: Path, seconds: int = SECONDS) -> None:
     """One labelled shard for each shard of recordings that has none yet."""
     folder.mkdir(parents=True, exist_ok=True)
     for shard in sorted(recorded.glob("*.npz")):
         if not (folder / shard.name).exists():
             tracks = clip.load(shard)
-            clips = [passage for track in tracks for passage in passages(network, track)]
+            clips = [passage for track in tracks for passage in passages(network, track, seconds * FPS)]
             if clips:
                 clip.save(folder / shard.name, clips)
             print(f"{shard.stem}: {len(clips)} passages of {len(tracks)} tracks", flush=True)

@@ -28,8 +28,12 @@ class Network(nn.Module):
         self.layers = nn.Sequential(*(Convolution(dilation) if dilation else Echo() for dilation in LAYERS))
         self.heads = nn.Sequential(nn.Linear(WIDTH, 2 * WIDTH), nn.ReLU(), nn.Linear(2 * WIDTH, sum(HEADS)))
 
+    def gist(self, x: Tensor) -> Tensor:
+        """What the heads are read from."""
+        return normalised(self.layers(self.stem(x).float()))
+
     def forward(self, x: Tensor) -> Tensor:
-        logits: Tensor = self.heads(normalised(self.layers(self.stem(x).float())))
+        logits: Tensor = self.heads(self.gist(x))
         return logits.float()
 
 

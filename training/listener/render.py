@@ -16,16 +16,18 @@ CLIPS_A_SHARD = 160
 # The first shard that each way of drawing pieces makes. From the last on, they take turns.
 FIRST_STAGE_SHARD, FIRST_AFIELD_SHARD, FIRST_MIXED_SHARD = 27, 44, 68
 TURNS = (0, 1, 0, 1, 0, 2)
+# From this one on there are only drums.
+FIRST_DRUM_SHARD = 240
 SOUNDS = Path("/usr/share/sonic-pi/samples")
 
 
-def music(rng: Rng, draw: Callable[[Rng], Piece]) -> clip.Clip:
+def music(rng: Rng, draw: Callable[[Rng], Piece], longest: int = SECONDS) -> clip.Clip:
     piece = draw(rng)
     seconds = timeline(rng, piece, int(sum(piece.bars)) + 2) + rng.uniform(0.05, 0.6)
-    frames = int(min(SECONDS, seconds[-2]) * FPS)
+    frames = int(min(longest, seconds[-2]) * FPS)
     parts, beats = perform(rng, piece, seconds, frames / FPS)
     if not parts or frames < 8 * FPS:
-        return music(rng, draw)
+        return music(rng, draw, longest)
     return clip.Clip(pack(spectra(studio.mix(rng, parts, frames * RATE // FPS))), beats)
 
 
@@ -48,7 +50,7 @@ def no_pulse(rng: Rng) -> Floats:
     return studio.synthesise(rng, notes, 0 if drums else int(rng.integers(96)), drums, length)
 
 
-def render(data: Path, folder: Path, shards: range, held_out: bool = False) -> None:
+def render(data: Path, folder: Path, shards: range, held_out: bool = False, seconds: int = SECONDS) -> None:
     """Make the shards that are not there yet."""
     folder.mkdir(parents=True, exist_ok=True)
     missing = [shard for shard in shards if not (folder / f"{shard:03}.npz").exists()]
@@ -61,7 +63,9 @@ def render(data: Path, folder: Path, shards: range, held_out: bool = False) -> N
         draws = (repertoire.draw, repertoire.draw_for_stage, repertoire.draw_afield)
         in_order = (shard >= FIRST_STAGE_SHARD) + (shard >= FIRST_AFIELD_SHARD)
         draw = draws[in_order if shard < FIRST_MIXED_SHARD else TURNS[shard % len(TURNS)]]
-        clips = [music(rng, draw) for _ in range(CLIPS_A_SHARD)]
+        clips = [
+            music(rng, draw if shard < FIRST_DRUM_SHARD else repertoire.drums, seconds) for _ in range(CLIPS_A_SHARD)
+        ]
         for _ in range(CLIPS_A_SHARD // 16):
             audio = no_pulse(rng)
             audio = studio.reverberate(rng, audio) if rng.random() < 0.5 else audio

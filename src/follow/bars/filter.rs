@@ -4,21 +4,17 @@
 //! follows at once when the groove comes round early, and holds when the network wavers over a groove that goes on.
 
 use std::array::from_fn;
-use std::ops::Range;
 
-use super::groove::{Groove, LONGEST, Sound};
-use crate::listen::{PLACES_IN_FOUR, PLACES_IN_THREE};
+use super::groove::{Groove, LONGEST};
+use crate::listen::Sound;
 
 /// The longest bar, in steps, whose downbeat is listened for. Longer ones are only counted.
 pub(super) const MOST_PLACES: usize = 32;
 /// The odds at each step that the bar was cut short or drawn out, and that the groove has been counted from the wrong step.
 const SLIP: f32 = 0.015;
 const MISTAKE: f32 = 0.0003;
-/// The odds at each step that the band has gone over to the other meter.
-const NEW_METER: f32 = 0.003;
 /// The power to which the network's odds are raised: at first, for how many steps, and at last.
 /// It remembers too, so the longer it goes on the more it repeats itself.
-/// Its odds of the meter keep the first weight, since the groove has nothing to say of that.
 const FIRST_WEIGHT: f32 = 0.7;
 const FIRST_STEPS: f32 = 12.0;
 const LAST_WEIGHT: f32 = 0.25;
@@ -33,49 +29,9 @@ const LOYALTY: f32 = 8.0;
 /// The power to which the groove's odds are raised then, so that a short bar is heard as readily.
 const GIVEN_GROOVE_WEIGHT: f32 = 1.5;
 
-/// The places that are weighed against each other.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Places {
-    /// The steps of one bar.
-    Bar(usize),
-    /// Four steps of 4/4, then three of 3/4.
-    FourOrThree,
-}
-
-impl Places {
-    /// The places of each bar. With only one, the second is empty.
-    fn bars(self) -> [Range<usize>; 2] {
-        match self {
-            Self::Bar(steps) => [0..steps, steps..steps],
-            Self::FourOrThree => [PLACES_IN_FOUR, PLACES_IN_THREE],
-        }
-    }
-
-    fn len(self) -> usize {
-        self.bars()[1].end
-    }
-
-    /// The places of the bar that holds `place`.
-    pub(super) fn bar_of(self, place: usize) -> Range<usize> {
-        let [first, second] = self.bars();
-        if place < first.end { first } else { second }
-    }
-
-    /// The place of `step` in the bar of so many `steps`.
-    pub(super) fn find(self, step: usize, steps: usize) -> usize {
-        let [first, second] = self.bars();
-        step + if first.len() == steps { first } else { second }.start
-    }
-
-    fn after(self, place: usize, steps: usize) -> usize {
-        let bar = self.bar_of(place);
-        bar.start + (place - bar.start + steps) % bar.len()
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(super) struct BarFilter {
-    places: Places,
+    places: usize,
     groove: Groove,
     /// For each step of the groove, in each place.
     beliefs: [[f32; MOST_PLACES]; LONGEST],
@@ -85,28 +41,17 @@ pub(super) struct BarFilter {
 
 impl BarFilter {
     /// With so much belief in one place, and the rest spread over all.
-    pub(super) fn new(places: Places, place: usize, belief: f32) -> Self {
+    pub(super) fn new(places: usize, place: usize, belief: f32) -> Self {
         let mut beliefs = [[0.0; MOST_PLACES]; LONGEST];
-        beliefs[0][..places.len()].fill((1.0 - belief) / places.len() as f32);
+        beliefs[0][..places].fill((1.0 - belief) / places as f32);
         beliefs[0][place] += belief;
         Self {
             places,
-            groove: Groove::new(places.bar_of(place).len()),
+            groove: Groove::new(places),
             beliefs,
             weighed: 0.0,
             given: belief > GIVEN,
         }
-    }
-
-    /// Forgets the groove, and listens for one as long as the bar that holds `place`.
-    pub(super) fn learn_anew(&mut self, place: usize) {
-        let beliefs = from_fn(|place| self.belief_in(place));
-        self.beliefs = [[0.0; _]; _];
-        (self.beliefs[0], self.groove) = (beliefs, Groove::new(self.places.bar_of(place).len()));
-    }
-
-    pub(super) fn places(&self) -> Places {
-        self.places
     }
 
     pub(super) fn belief_in(&self, place: usize) -> f32 {
@@ -116,23 +61,12 @@ impl BarFilter {
             .sum()
     }
 
-    pub(super) fn likeliest(&self) -> usize {
-        (0..self.places.len()).fold(0, |best, place| {
-            if self.belief_in(place) > self.belief_in(best) {
-                place
-            } else {
-                best
-            }
-        })
-    }
-
     /// Moves on by a step.
     pub(super) fn advance(&mut self) {
-        let (before, steps) = (self.beliefs, self.groove.steps());
-        for (step, beliefs) in before[..steps].iter().enumerate() {
-            for (place, &belief) in beliefs[..self.places.len()].iter().enumerate() {
-                self.beliefs[(step + 1) % steps][self.places.after(place, 1)] = belief;
-            }
+        let rows = &mut self.beliefs[..self.groove.steps()];
+        rows.rotate_right(1);
+        for beliefs in rows {
+            beliefs[..self.places].rotate_right(1);
         }
     }
 
@@ -148,16 +82,12 @@ impl BarFilter {
         };
         let of_step = self.groove.odds(sound).map(|odds| odds.powf(groove_weight));
         let rows = &mut self.beliefs[..self.groove.steps()];
-        for bar in self.places.bars() {
-            let of_meter =
-                (bar.clone().map(&odds).sum::<f32>() + FLOOR).powf(FIRST_WEIGHT - weight);
-            let best = bar.clone().map(&odds).fold(0.0, f32::max) + FLOOR;
-            for place in bar {
-                let favour = if place == held { loyalty } else { 1.0 };
-                let of_place = ((odds(place) + FLOOR) * favour).min(best).powf(weight) * of_meter;
-                for (beliefs, of_step) in rows.iter_mut().zip(of_step) {
-                    beliefs[place] *= of_place * of_step;
-                }
+        let best = (0..self.places).map(&odds).fold(0.0, f32::max) + FLOOR;
+        for place in 0..self.places {
+            let favour = if place == held { loyalty } else { 1.0 };
+            let of_place = ((odds(place) + FLOOR) * favour).min(best).powf(weight);
+            for (beliefs, of_step) in rows.iter_mut().zip(of_step) {
+                beliefs[place] *= of_place * of_step;
             }
         }
         let total: f32 = rows.as_flattened().iter().sum();
@@ -168,21 +98,16 @@ impl BarFilter {
         self.groove.learn(sound, &steps);
     }
 
-    /// Lets the bar slip, the count be mistaken, and the meter change.
+    /// Lets the bar slip, and the count be mistaken.
     fn loosen(&mut self) {
         let (before, steps, places) = (self.beliefs, self.groove.steps(), self.places);
         for (step, beliefs) in self.beliefs[..steps].iter_mut().enumerate() {
-            let all: f32 = before[step].iter().sum();
-            for bar in places.bars() {
-                let (length, ways) = (bar.len(), bar.len().max(steps));
-                let own: f32 = before[step][bar.clone()].iter().sum();
-                let arriving = own * MISTAKE + (all - own).max(0.0) * NEW_METER;
-                for place in bar {
-                    let slips =
-                        (0..ways).map(|by| before[(step + by) % steps][places.after(place, by)]);
-                    beliefs[place] += (slips.sum::<f32>() / ways as f32 - beliefs[place]) * SLIP
-                        + arriving / length as f32;
-                }
+            let mistaken = before[step].iter().sum::<f32>() * MISTAKE;
+            for (place, belief) in beliefs[..places].iter_mut().enumerate() {
+                let slips =
+                    (0..places).map(|by| before[(step + by) % steps][(place + by) % places]);
+                *belief += (slips.sum::<f32>() / places as f32 - *belief) * SLIP
+                    + mistaken / places as f32;
             }
         }
     }

@@ -3,21 +3,16 @@
 
 use std::array::from_fn;
 
-use crate::listen::{ACCENTS, squared_distance};
+use crate::listen::{ACCENTS, PARTS, Sound, squared_distance};
 
 /// The most steps that a groove may have. A longer bar is counted without one.
 pub(super) const LONGEST: usize = 16;
-/// The quarters of a step that are compared. The last is not over when the step is weighed.
-pub(super) const PARTS: usize = 3;
 /// Bars over which a step's sound is averaged, and steps over which its variety is.
 const BARS_KEPT: f32 = 8.0;
 const STEPS_KEPT: f32 = 16.0;
 /// Differences that count for nothing: a share of the band's own variety, and a constant for machines.
 const VARIETY_FORGIVEN: f32 = 0.1;
 const FAINTEST_DIFFERENCE: f32 = 0.01;
-
-/// The accents in each part of a step.
-pub(crate) type Sound = [[f32; ACCENTS]; PARTS];
 
 #[derive(Clone, Debug)]
 pub(super) struct Groove {
@@ -57,8 +52,9 @@ impl Groove {
     }
 
     fn difference(&self, step: usize, sound: &Sound) -> f32 {
-        squared_distance(sound.as_flattened(), self.usual[step].as_flattened())
-            / (PARTS * ACCENTS) as f32
+        // The first part is the end of the step before, which a short bar changes.
+        let [now, usual] = [sound, &self.usual[step]].map(|sound| sound[1..].as_flattened());
+        squared_distance(now, usual) / ((PARTS - 1) * ACCENTS) as f32
     }
 
     /// The odds that a sound is each step of the groove. They are even for the first two bars,
@@ -109,7 +105,7 @@ mod tests {
 
     fn drum(band: usize, force: f32) -> Sound {
         let mut sound = Sound::default();
-        sound[0][band] = force;
+        sound[1][band] = force;
         sound
     }
 
