@@ -2,6 +2,7 @@
 //!
 //! Frame `i` ends `(i + 1) / 50` seconds into the audio, and what the network says of "now" is said
 //! of the frame's start. Frames are counted in samples, so block size changes nothing.
+//! The [`Counter`] runs once a beat instead, on the grid that the follower gives it.
 
 mod convolution;
 mod counter;

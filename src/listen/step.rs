@@ -5,7 +5,7 @@ use super::hearing::{Hearing, PLACES};
 use super::network::WIDTH;
 use super::vector::average;
 
-/// The sixteenth before a beat, the beat, and the two sixteenths after it. The third is not over when a step is weighed.
+/// The sixteenth before a beat, the beat, and the two sixteenths after it. The next comes after a step is weighed.
 pub(crate) const PARTS: usize = 4;
 
 /// The accents in each part of a step.
