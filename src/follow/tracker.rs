@@ -16,7 +16,7 @@ use super::song::Song;
 use super::steps::{FILTER_DOUBT, Lead, Steps};
 use super::taps::Taps;
 use super::{FRAME, Settings, wrapped};
-use crate::listen::{Hearing, PLACES_IN_THREE, average};
+use crate::listen::{Counter, Hearing, PLACES_IN_THREE, average};
 use crate::time::{Bpm, Quarters, Seconds};
 use case::Case;
 
@@ -89,6 +89,7 @@ pub(super) struct Tracker {
 
 impl Tracker {
     pub(super) fn new() -> Self {
+        Counter::load();
         Self {
             settings: Settings::default(),
             filter: PulseFilter::new(),

@@ -37,11 +37,6 @@ struct Voter {
     head: Dense<MEMORY, COUNTS>,
 }
 
-/// Reads the weights, which allocates, so that no counter has to.
-pub(super) fn load() {
-    LazyLock::force(&MODEL);
-}
-
 /// The places of a bar of so many beats: three, or else four.
 fn bar_of_beats(beats: usize) -> Range<usize> {
     if beats == PLACES_IN_THREE.len() {
@@ -66,6 +61,11 @@ pub(crate) struct Counter {
 }
 
 impl Counter {
+    /// Reads the weights, which allocates, so that no counter has to.
+    pub(crate) fn load() {
+        LazyLock::force(&MODEL);
+    }
+
     /// With so much belief in one beat of a bar of `beats`, and the rest spread over that bar.
     pub(crate) fn new(beats: usize, by_ear: bool, beat: usize, belief: f32) -> Self {
         let bar = bar_of_beats(beats);

@@ -1,7 +1,7 @@
 //! Magnitudes to the network's input: the twin of `training/listener/features.py`.
 
 use super::spectrum::{BANDS, PITCHES};
-use super::vector::{average, dot, floats, ln, squared_distance, vectorised};
+use super::vector::{average, average_each, dot, floats, ln, squared_distance, vectorised};
 
 pub(super) const FEATURES: usize = 176;
 pub(crate) const REGISTERS: usize = 8;
@@ -119,10 +119,7 @@ impl Harmony {
             (octaves.iter().map(|octave| octave[class]).sum::<f32>() - floor) / octaves.len() as f32
         });
         for (means, frames) in self.0.iter_mut().zip(HARMONY_FRAMES) {
-            means
-                .iter_mut()
-                .zip(chroma)
-                .for_each(|(mean, value)| average(mean, value, frames));
+            average_each(means, &chroma, frames);
         }
         let units = self.0.map(|means| {
             let scale = (dot(&means, &means) + 0.01).sqrt().recip();

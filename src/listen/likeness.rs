@@ -7,7 +7,7 @@ use std::array::from_fn;
 
 use super::features::{ACCENTS, Chroma};
 use super::step::{PARTS, Sound};
-use super::vector::{average, dot, ln, squared_distance};
+use super::vector::{average_each, dot, ln, squared_distance};
 
 /// Each comb's teeth, and the rounds over which it averages. The first only remembers.
 const COMBS: [(usize, usize); 4] = [(16, 1), (4, 6), (8, 3), (3, 6)];
@@ -47,9 +47,7 @@ impl Sketch {
             (self.chroma.as_flattened_mut(), other.chroma.as_flattened()),
             (&mut self.changes, &other.changes),
         ] {
-            for (mean, &value) in means.iter_mut().zip(values) {
-                average(mean, value, rounds);
-            }
+            average_each(means, values, rounds);
         }
     }
 }

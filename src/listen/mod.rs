@@ -50,7 +50,6 @@ pub(crate) struct Listener {
 
 impl Listener {
     pub(crate) fn new(rate: SampleRate) -> Self {
-        counter::load();
         let intake = Intake::new(rate);
         Self {
             onsets: Onsets::new(rate),

@@ -3,7 +3,7 @@
 use super::features::{ACCENTS, Chroma};
 use super::hearing::{Hearing, PLACES};
 use super::network::WIDTH;
-use super::vector::average;
+use super::vector::average_each;
 
 /// The sixteenth before a beat, the beat, and the two sixteenths after it. The next comes after a step is weighed.
 pub(crate) const PARTS: usize = 4;
@@ -35,9 +35,7 @@ impl Middle {
             (self.chroma.as_flattened_mut(), heard.chroma.as_flattened()),
             (&mut self.gist, &heard.gist),
         ] {
-            for (mean, &value) in means.iter_mut().zip(values) {
-                average(mean, value, self.frames);
-            }
+            average_each(means, values, self.frames);
         }
     }
 }

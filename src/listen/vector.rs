@@ -118,3 +118,11 @@ pub(crate) fn average(mean: &mut f32, value: f32, frames: f32) {
     let moved = *mean + (value - *mean) / frames;
     *mean = if moved.abs() < 1e-15 { 0.0 } else { moved };
 }
+
+/// The same for each of a row of averages.
+#[inline(always)]
+pub(super) fn average_each(means: &mut [f32], values: &[f32], frames: f32) {
+    for (mean, &value) in means.iter_mut().zip(values) {
+        average(mean, value, frames);
+    }
+}

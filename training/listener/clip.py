@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .piece import Doubles
 
@@ -29,16 +29,17 @@ class Clip:
     beats: Doubles
 
 
-def save(path: Path, clips: list[Clip]) -> None:
-    """Write a shard whole or not at all, so that a stopped run can go on."""
+def write_shard(path: Path, arrays: dict[str, ArrayLike]) -> None:
+    """Whole or not at all, so that a stopped run can go on."""
     with path.with_suffix(".part").open("wb") as file:
-        np.savez(
-            file,
-            spectra=np.concatenate([clip.spectra for clip in clips]),
-            beats=np.concatenate([clip.beats for clip in clips]),
-            ends=np.cumsum([(len(clip.spectra), len(clip.beats)) for clip in clips], axis=0)[:-1],
-        )
+        np.savez(file, allow_pickle=False, **arrays)
     path.with_suffix(".part").rename(path)
+
+
+def save(path: Path, clips: list[Clip]) -> None:
+    spectra, beats = np.concatenate([clip.spectra for clip in clips]), np.concatenate([clip.beats for clip in clips])
+    ends = np.cumsum([(len(clip.spectra), len(clip.beats)) for clip in clips], axis=0)[:-1]
+    write_shard(path, {"spectra": spectra, "beats": beats, "ends": ends})
 
 
 def load(path: Path) -> list[Clip]:

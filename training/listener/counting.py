@@ -8,6 +8,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from .batches import Corpus
+from .clip import write_shard
 from .counter import COUNTS, TOLD, Counter, Voter
 from .medleys import medley
 from .network import Network
@@ -23,7 +24,7 @@ DROPPED, SPARED = (0.15, 0.3, 0.25), 20
 # Beliefs in a first count, with how often each is right and how often it is given: none, one that is
 # guessed, and a count-in.
 BELIEFS, RIGHT, GIVEN = np.array([0, 0.3, 0.9]), np.array([0, 0.7, 0.97]), (0.6, 0.15, 0.25)
-# The share of songs whose meter is set, and the odds at each step that the next three are not heard.
+# The share of songs whose meter is set, and the odds at each step that up to three are not heard.
 SET_METER, UNHEARD = 0.25, 0.006
 
 
@@ -38,9 +39,7 @@ def gather(network: Network, corpus: Corpus, folder: Path, shards: range) -> Non
             features, beats, places = medley(rng, corpus, BEATS)
             steps.append(pooled(network, features, beats + rng.normal(0, rng.uniform(0, 0.6), BEATS)))
             counts.append(places[:-1])
-        with path.with_suffix(".part").open("wb") as file:
-            np.savez(file, steps=np.stack(steps, dtype=np.float16), counts=np.stack(counts))
-        path.with_suffix(".part").rename(path)
+        write_shard(path, {"steps": np.stack(steps, dtype=np.float16), "counts": np.stack(counts)})
         print(f"heard medleys {shard}", flush=True)
 
 

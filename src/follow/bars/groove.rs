@@ -1,4 +1,4 @@
-//! What each step of this song's bar usually sounds like. The network forgets in ten seconds, so only this
+//! What each step of this song's bar usually sounds like. The network forgets in ten seconds, but this
 //! can tell that the band has come round early, or that it has not.
 
 use std::array::from_fn;
