@@ -1,7 +1,7 @@
 //! Magnitudes to the network's input: the twin of `training/listener/features.py`.
 
 use super::spectrum::{BANDS, PITCHES};
-use super::vector::{average, average_each, dot, floats, ln, squared_distance, vectorised};
+use super::vector::{average_each, dot, floats, ln, squared_distance, vectorised};
 
 pub(super) const FEATURES: usize = 176;
 pub(crate) const REGISTERS: usize = 8;
@@ -9,8 +9,9 @@ pub(crate) const REGISTERS: usize = 8;
 pub(crate) const ACCENTS: usize = REGISTERS + 2;
 /// Frames over which the level is averaged. Dividing by it makes a quiet band sound like a loud one.
 const LEVEL_FRAMES: f32 = 100.0;
-/// Power below which nothing is turned up any further: -140 dB a band.
-const LEVEL_FLOOR: f32 = 1e-14;
+/// Power below which nothing is turned up any further: -220 dB a band. A note first shows at the very edge of
+/// the window, and so a floor anywhere near a quiet band's level would change how its first frames sound.
+const LEVEL_FLOOR: f32 = 1e-22;
 /// Semitones that count as the bass.
 const BASS: usize = 24;
 /// The frames over which harmony is averaged, and the pairs of averages that are compared.
@@ -98,8 +99,9 @@ impl Features {
 vectorised! {
     /// Onto a log scale, relative to the running level.
     fn compress(magnitudes: &[f32], level: &mut f32, gain: f32, compressed: &mut [f32]) {
-        average(level, dot(magnitudes, magnitudes) / magnitudes.len() as f32, LEVEL_FRAMES);
-        let scale = gain / (*level + LEVEL_FLOOR).sqrt();
+        let power = dot(magnitudes, magnitudes) / magnitudes.len() as f32 + LEVEL_FLOOR;
+        *level += (power - *level) / LEVEL_FRAMES;
+        let scale = gain / level.sqrt();
         for (compressed, magnitude) in compressed.iter_mut().zip(magnitudes) {
             *compressed = ln(1.0 + magnitude * scale);
         }

@@ -51,14 +51,16 @@ impl LowBins {
     pub(super) fn transform(&mut self, samples: &[f32]) {
         let (length, bins) = (self.fft.len(), &mut self.bins[DC_BINS..]);
         let packed = &mut self.packed[..length];
+        // Taking a constant away changes only the bins of DC. But DC alone then leaves no rounding noise in the others.
+        let dc = samples[0];
         if length == self.taper.len() {
             for ((packed, sample), taper) in packed.iter_mut().zip(samples).zip(&self.taper) {
-                *packed = (sample * taper).into();
+                *packed = ((sample - dc) * taper).into();
             }
             self.fft.process_with_scratch(packed, &mut self.scratch);
             bins.copy_from_slice(&packed[DC_BINS..][..bins.len()]);
         } else {
-            pair(samples, &self.taper, packed);
+            pair(samples, dc, &self.taper, packed);
             self.fft.process_with_scratch(packed, &mut self.scratch);
             self.packed[length] = self.packed[0];
             untangle(&self.packed, &self.turns, bins);
@@ -67,10 +69,10 @@ impl LowBins {
 }
 
 vectorised! {
-    fn pair(samples: &[f32], taper: &[f32], packed: &mut [Complex32]) {
+    fn pair(samples: &[f32], dc: f32, taper: &[f32], packed: &mut [Complex32]) {
         let pairs = samples.as_chunks::<2>().0.iter().zip(taper.as_chunks::<2>().0);
         for (packed, (samples, taper)) in packed.iter_mut().zip(pairs) {
-            *packed = Complex32::new(samples[0] * taper[0], samples[1] * taper[1]);
+            *packed = Complex32::new((samples[0] - dc) * taper[0], (samples[1] - dc) * taper[1]);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Two channels of anything a host may send, made into frames of clean mono.
 
 use super::Evidence;
-use super::vector::{average, dot, highest, sum, vectorised};
+use super::vector::{average, covariance, highest, sum, vectorised};
 use crate::time::SampleRate;
 
 /// Samples outside this range are faults or denormals, not sound. It spans -180 to +24 dBFS.
@@ -85,6 +85,14 @@ impl Intake {
             &mut self.polarity,
             &mut self.window[newest..],
         );
+        if self.frames == 1 {
+            // Any DC was there before. As a step up from zero it would drown a quiet band for seconds.
+            let (before, first) = self.window.split_at_mut(newest);
+            before.fill(
+                first[0]
+                    + first.iter().map(|sample| sample - first[0]).sum::<f32>() / length as f32,
+            );
+        }
         (taken, true)
     }
 }
@@ -102,9 +110,9 @@ vectorised! {
     fn mix(left: &[f32], right: &[f32], polarity: &mut Polarity, mono: &mut [f32]) -> f32 {
         let count = mono.len() as f32;
         let (left_dc, right_dc) = (sum(left) / count, sum(right) / count);
-        let power = (dot(left, left) + dot(right, right)) / count - left_dc * left_dc - right_dc * right_dc;
+        let power = covariance(left, left_dc, left, left_dc) + covariance(right, right_dc, right, right_dc);
         average(&mut polarity.power, power / 2.0, POLARITY_FRAMES);
-        average(&mut polarity.product, dot(left, right) / count - left_dc * right_dc, POLARITY_FRAMES);
+        average(&mut polarity.product, covariance(left, left_dc, right, right_dc), POLARITY_FRAMES);
         if polarity.product.abs() > OPPOSED * polarity.power {
             polarity.inverted = polarity.product < 0.0;
         }

@@ -10,6 +10,8 @@ const BEFORE: usize = 10;
 const AFTER: usize = 3;
 /// Frames over which the usual energy is averaged.
 const LEVEL_FRAMES: f32 = 100.0;
+/// Stands for the usual slope in silence. It is far under that of any music.
+const FAINTEST_SLOPE: f32 = 1e-10;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Onset {
@@ -57,17 +59,20 @@ impl Onsets {
         let newest = &mut self.energies[BEFORE + AFTER - 1..];
         slope_energies(window, self.span, newest);
         average(&mut self.level, mean(newest), LEVEL_FRAMES);
-        let (mut cell, mut rise, mut reached) = (0, 0.0, 0.0);
-        for (index, around) in self.energies.windows(BEFORE + AFTER).enumerate() {
+        let texture = 0.5 * self.level.sqrt() + FAINTEST_SLOPE;
+        let mut sharpest = Onset::in_cell(0, 0.0);
+        for (cell, around) in self.energies.windows(BEFORE + AFTER).enumerate() {
             let (before, after) = (
                 mean(&around[..BEFORE]).sqrt(),
                 mean(&around[BEFORE..]).sqrt(),
             );
-            if after - before > rise {
-                (cell, rise, reached) = (index, after - before, after);
+            // Frames are compared by strength too, so a hit is timed alike wherever their edges fall in it.
+            let strength = (after - before) / (after + texture);
+            if strength > sharpest.strength {
+                sharpest = Onset::in_cell(cell, strength);
             }
         }
-        Onset::in_cell(cell, rise / (reached + 0.5 * self.level.sqrt() + 1e-7))
+        sharpest
     }
 }
 

@@ -176,3 +176,56 @@ fn a_frame_that_is_prepared_ahead_is_heard_as_one_that_is_not() {
         assert_eq!(in_parts.hearing().phase, at_once.hearing().phase);
     }
 }
+
+#[test]
+fn a_hit_in_two_parts_is_timed_by_the_first_wherever_a_frame_ends() {
+    // Each hit falls a millisecond later in its frame than the one before.
+    const APART: usize = 201;
+    let sample = |n: usize| match n / 48 % APART {
+        100..106 => 0.3 * (n as f32).sin(),
+        106..120 => 0.8 * (n as f32).sin(),
+        _ => 0.0,
+    };
+    let samples: Vec<_> = (0..25 * 48 * APART).map(sample).collect();
+    let frames = evidence(&mut listener(48_000.0), &samples);
+    for played in (5..25).map(|hit| hit * APART + 100) {
+        let around = played / 20 - 1..played / 20 + 3;
+        let onsets = around.filter_map(|frame| Some((frames[frame].onset()?, frame)));
+        let (onset, frame) = onsets
+            .max_by(|a, b| a.0.strength.total_cmp(&b.0.strength))
+            .unwrap();
+        let found = 20.0 * frame as f64 + 1000.0 * onset.offset.0;
+        assert!(
+            (found - played as f64).abs() < 1.1,
+            "{found} ms for {played}"
+        );
+    }
+}
+
+#[test]
+fn a_quiet_signal_has_the_same_features_from_the_first_frame_and_on_dc_too() {
+    let features = |gain: f32, dc: f32| {
+        let signal: Vec<_> = test_signal()
+            .iter()
+            .map(|sample| gain * sample + dc)
+            .collect();
+        let mut listener = listener(RATE as f64);
+        let hear = |samples: &[f32]| {
+            listener.hear(samples, samples);
+            listener.features.values
+        };
+        signal
+            .chunks(RATE as usize / 50)
+            .flat_map(hear)
+            .collect::<Vec<_>>()
+    };
+    let loud = features(1.0, 0.0);
+    for dc in [0.0, 0.02] {
+        let errors = features(0.002, dc)
+            .into_iter()
+            .zip(&loud)
+            .map(|(quiet, loud)| (quiet - loud).abs());
+        let worst = errors.fold(0.0, f32::max);
+        assert!(worst < 0.01, "{worst} on {dc} of DC");
+    }
+}

@@ -91,6 +91,12 @@ pub(crate) fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
     reduce(a, b, |a, b| (a - b) * (a - b), |a, b| a + b)
 }
 
+/// The means are taken away first: afterwards, rounding would swamp a quiet signal on DC.
+#[inline(always)]
+pub(super) fn covariance(a: &[f32], a_mean: f32, b: &[f32], b_mean: f32) -> f32 {
+    reduce(a, b, |a, b| (a - a_mean) * (b - b_mean), |a, b| a + b) / a.len() as f32
+}
+
 /// The values at an RMS of one.
 #[inline(always)]
 pub(super) fn normalised<const N: usize>(values: &[f32; N]) -> [f32; N] {

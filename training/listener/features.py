@@ -7,7 +7,7 @@ from .spectra import BANDS, Floats
 
 FEATURES = 176
 LEVEL_FRAMES = 100
-LEVEL_FLOOR = 1e-14
+LEVEL_FLOOR = 1e-22
 # The frames over which harmony is averaged, and the pairs of averages that are compared.
 HARMONY_FRAMES = (3, 10, 30, 100)
 HARMONY_PAIRS = ((0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3))
@@ -31,8 +31,8 @@ def squares(values: Floats) -> Floats:
 
 def compressed(magnitudes: Floats, gain: float) -> Floats:
     """On a log scale, relative to the level of the last two seconds."""
-    power = average(squares(magnitudes) / np.float32(magnitudes.shape[1]), LEVEL_FRAMES)
-    return np.asarray(np.log(1 + magnitudes * (gain / np.sqrt(power + np.float32(LEVEL_FLOOR)))))
+    power = squares(magnitudes) / np.float32(magnitudes.shape[1]) + np.float32(LEVEL_FLOOR)
+    return np.asarray(np.log(1 + magnitudes * (gain / np.sqrt(average(power, LEVEL_FRAMES)))))
 
 
 def rise(values: Floats, frames: int) -> Floats:

@@ -36,16 +36,16 @@ BAND_BANK = triangles(1 + 21.4 * np.expm1(np.arange(BANDS + 2) / 21.4), BINS)
 PITCH_BANK = triangles(440 * 2 ** ((np.arange(-1, PITCHES + 1) + LOWEST_NOTE - 69) / 12) / 6.25, 257)
 
 
-def framed(signal: Floats, length: int, hop: int) -> Floats:
-    """One row for each whole hop, ending where that hop ends."""
-    padded = np.concatenate([np.zeros(length - hop, np.float32), signal])
+def framed(signal: Floats, length: int, hop: int, before: float = 0) -> Floats:
+    """One row for each whole hop, ending where that hop ends. The first rows begin with the value `before`."""
+    padded = np.concatenate([np.full(length - hop, before, np.float32), signal])
     return np.lib.stride_tricks.sliding_window_view(padded, length)[::hop]
 
 
 def spectra(audio: Floats, rate: int = RATE) -> Floats:
     """Magnitudes, a row a frame: 64 bands from 50 Hz to 10 kHz, then 60 semitones from E1."""
     hop = rate // FPS
-    bins = fft.rfft(framed(audio, 2 * hop, hop) * hann(2 * hop))[:, :BINS]
+    bins = fft.rfft(framed(audio, 2 * hop, hop, float(audio[:hop].mean())) * hann(2 * hop))[:, :BINS]
     bins[:, :2] = 0
     bands = (bins.real**2 + bins.imag**2) @ BAND_BANK[: bins.shape[1]]
 
