@@ -1,6 +1,6 @@
 //! Where the next beat will fall, from where the last ones fell and the notes since.
 //!
-//! Four Kalman filters run side by side, each expecting another kind of player, and are believed
+//! Five Kalman filters run side by side, each expecting another kind of player, and are believed
 //! as far as they have been right (an interacting multiple model). So a drum machine is averaged
 //! over minutes, while a change of tempo is taken up in two beats.
 
@@ -20,26 +20,40 @@ struct Player {
     slip: f64,
     wander: f64,
     bend: f64,
+    /// What is left of a trend after a beat. Estimates are mixed, so even a machine would get one from the others.
+    trend_kept: f64,
     /// How common this player is, and the odds at each beat of turning into one drawn by that measure.
     share: f64,
     fickleness: f64,
 }
 
-/// A machine, a tight band, a loose one, and any of them changing tempo.
-const PLAYERS: [Player; 4] = [
+const KINDS: usize = 5;
+/// A machine, one on a tempo ramp, a tight band, a loose one, and any of them changing tempo.
+const PLAYERS: [Player; KINDS] = [
     Player {
-        sloppiness: 0.0015,
+        sloppiness: 0.003,
         slip: 0.0,
         wander: 0.0,
         bend: 0.0,
-        share: 0.2,
+        trend_kept: 0.0,
+        share: 0.1,
         fickleness: 0.002,
+    },
+    Player {
+        sloppiness: 0.003,
+        slip: 0.0,
+        wander: 0.0,
+        bend: 0.0002,
+        trend_kept: 0.99,
+        share: 0.1,
+        fickleness: 0.02,
     },
     Player {
         sloppiness: 0.009,
         slip: 0.004,
         wander: 0.003,
         bend: 0.0002,
+        trend_kept: 0.99,
         share: 0.45,
         fickleness: 0.05,
     },
@@ -48,6 +62,7 @@ const PLAYERS: [Player; 4] = [
         slip: 0.012,
         wander: 0.012,
         bend: 0.0006,
+        trend_kept: 0.99,
         share: 0.25,
         fickleness: 0.05,
     },
@@ -56,6 +71,7 @@ const PLAYERS: [Player; 4] = [
         slip: 0.02,
         wander: 0.05,
         bend: 0.0,
+        trend_kept: 0.99,
         share: 0.1,
         fickleness: 0.4,
     },
@@ -67,8 +83,6 @@ const BLUR: f64 = 0.008;
 const STRAY: f64 = 0.03;
 /// The same for a note between two steps.
 const STRAY_PICKUP: f64 = 0.4;
-/// What is left of a trend after a beat.
-const TREND_KEPT: f64 = 0.99;
 /// Seconds between steps, outside which no music is followed.
 const PERIODS: (f64, f64) = (0.05, 3.0);
 
@@ -134,8 +148,8 @@ impl Estimate {
 
 #[derive(Clone, Debug)]
 pub(super) struct Grid {
-    estimates: [Estimate; 4],
-    beliefs: [f64; 4],
+    estimates: [Estimate; KINDS],
+    beliefs: [f64; KINDS],
     feel: Feel,
     stride: Stride,
     pulse: Pulse,
@@ -159,7 +173,7 @@ impl Grid {
             spread,
         };
         Self {
-            estimates: [estimate; 4],
+            estimates: [estimate; KINDS],
             beliefs: PLAYERS.map(|player| player.share),
             feel: Feel::new(),
             stride: Stride::new(pulse.period),
@@ -215,7 +229,7 @@ impl Grid {
                     estimate.correct(timing.seconds, 0.0, variance, stray, 0.6 * estimate.mean[1]);
             }
             let total: f64 = self.beliefs.iter().sum();
-            let flows: [[f64; 4]; 4] = from_fn(|to| {
+            let flows: [[f64; KINDS]; KINDS] = from_fn(|to| {
                 from_fn(|from| {
                     let stays = if from == to {
                         1.0 - PLAYERS[from].fickleness
@@ -228,22 +242,34 @@ impl Grid {
             });
             self.estimates = flows.map(|flow| blend(&self.estimates, flow));
             self.beliefs = flows.map(|flow| flow.iter().sum());
-            self.stride
-                .hear(blend(&self.estimates, self.beliefs).mean[1]);
+            let [seconds, period, _] = blend(&self.estimates, self.beliefs).mean;
+            self.stride.hear(seconds, period);
+        } else {
+            self.stride.skip();
         }
         // With nothing heard the trend is dropped, so that the grid coasts at one tempo.
-        let kept = if timing.is_some() { TREND_KEPT } else { 0.0 };
         for (estimate, player) in self.estimates.iter_mut().zip(&PLAYERS) {
-            estimate.step(player, kept);
+            estimate.step(
+                player,
+                if timing.is_some() {
+                    player.trend_kept
+                } else {
+                    0.0
+                },
+            );
         }
         self.predict();
     }
 
-    /// For the steps after the next. A machine keeps its period, which is exact.
+    /// Goes on as if the band had kept its stride since the last step that was heard.
     pub(super) fn fall_into_stride(&mut self) {
-        let [_machine, people @ ..] = &mut self.estimates;
-        for estimate in people {
-            estimate.mean[1] = self.stride.period();
+        for Estimate {
+            mean: [next, period, _],
+            ..
+        } in &mut self.estimates
+        {
+            *next += (self.stride.missed() + 1.0) * (self.stride.period() - *period);
+            *period = self.stride.period();
         }
     }
 
@@ -254,5 +280,45 @@ impl Grid {
             period: (period + trend).clamp(PERIODS.0, PERIODS.1),
             next,
         };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Seconds by which a grid is off after 32 beats at 120 BPM that stray by up to `looseness`, and 32 of silence.
+    fn drift(looseness: f64, seed: u64) -> f64 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut grid = Grid::new(
+            Pulse {
+                period: 0.505,
+                next: 0.0,
+            },
+            0.025,
+        );
+        for beat in 0..32 {
+            let seconds = 0.5 * f64::from(beat) + looseness * (2.0 * random.f64() - 1.0);
+            grid.step(Some(Timing {
+                seconds,
+                height: 0.9,
+                sharp: true,
+            }));
+        }
+        for _ in 0..32 {
+            grid.fall_into_stride();
+            grid.step(None);
+        }
+        grid.pulse().next - 32.0
+    }
+
+    #[test]
+    fn a_drummer_who_keeps_to_a_click_is_still_met_after_eight_silent_bars() {
+        for (looseness, most) in [(0.002, 0.006), (0.005, 0.015), (0.012, 0.04)] {
+            let worst = (0..50)
+                .map(|seed| drift(looseness, seed).abs())
+                .fold(0.0, f64::max);
+            assert!(worst < most, "{worst} s off, for {looseness} s");
+        }
     }
 }
