@@ -123,6 +123,11 @@ impl Recent {
         ago.map(|frames| self.ago(frames).peak).fold(0.0, f32::max)
     }
 
+    /// Whether the sound has just sunk to a hush. The network goes on hearing a pulse in a room's noise for seconds.
+    pub(super) fn has_died_away(&self) -> bool {
+        self.peak(0..LATELY) < HUSHED * self.peak(0..KEPT as i64)
+    }
+
     /// The second of the attack with which the sound began out of a hush, if that is still kept.
     pub(super) fn opening(&self) -> Option<f64> {
         let kept = KEPT as i64;

@@ -15,6 +15,8 @@ const WEIGH_AT: f64 = 0.75;
 const GUESSED_BELIEF: f32 = 0.3;
 /// Seconds within which a song's first sound lies on a step.
 const ON_THE_STEP: f64 = 0.04;
+/// Steps for which a change of tempo has gone on, at the least, by the time that a rival is taken up for it.
+const STEPS_APART: f64 = 3.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Song {
@@ -101,6 +103,15 @@ impl Song {
         self.recount(step, settings);
         (self.grid, self.middle) = (grid, Some(Middle::EMPTY));
         self.place(next, quarters, grain, self.carried_belief());
+    }
+
+    /// Moves to a pulse that has drawn away from this one. By now they may be over half a step apart, so
+    /// the count is carried across from when they were closer.
+    pub(super) fn catch_up(&mut self, grid: Steps, grain: f64, settings: &Settings) {
+        let closer = grid.pulse().next - STEPS_APART * grid.pulse().period;
+        let quarters = self.quarters_at(closer);
+        self.move_to(grid, self.bars.step(), grain, settings);
+        self.place(closer, quarters, grain, self.carried_belief());
     }
 
     /// Moves the count by half a quarter note.

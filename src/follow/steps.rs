@@ -25,7 +25,7 @@ pub(super) enum Lead {
     Music,
     /// In a break: the tempo that the band had kept to.
     Stride,
-    /// The present tempo.
+    /// Under Hold, and in a short stop: the present tempo.
     Hold,
 }
 

@@ -1,5 +1,6 @@
 //! Decides what to follow: when a song begins, when to change its reading, and when it is over.
 
+mod absence;
 mod case;
 mod gestures;
 mod rivals;
@@ -18,6 +19,7 @@ use super::taps::Taps;
 use super::{FRAME, Settings, wrapped};
 use crate::listen::{Counter, Hearing, PLACES_IN_THREE, average};
 use crate::time::{Bpm, Quarters, Seconds};
+use absence::{Absence, BREAK};
 use case::Case;
 
 /// Frames between judgements of the pulse filter, and the seconds that makes.
@@ -43,15 +45,13 @@ const RIVAL_ODDS: f32 = 4.0;
 const SETTLED: f64 = 10.0;
 /// Seconds over which the usual period is averaged.
 const USUAL_SECONDS: f64 = 30.0;
-/// Seconds without music after which another tempo means another song.
-const BREAK: f64 = 2.0;
 
 /// A song, and how it stands.
 struct Followed {
     song: Song,
-    /// Seconds for which the filter has agreed with it, and heard no music.
+    /// Seconds for which the filter has agreed with it.
     trust: f64,
-    absence: f64,
+    absence: Absence,
     case: Case,
     /// The period that it has lately had, in any octave.
     usual: f64,
@@ -240,7 +240,8 @@ impl Tracker {
             let lead = match () {
                 () if holding => Lead::Hold,
                 () if self.music || !running => Lead::Music,
-                () => Lead::Stride,
+                () if followed.absence.is_break() => Lead::Stride,
+                () => Lead::Hold,
             };
             let agreed = followed.case.doubt() == 0.0;
             followed
@@ -252,7 +253,7 @@ impl Tracker {
                 && self
                     .followed
                     .as_ref()
-                    .is_some_and(|followed| followed.absence > BREAK);
+                    .is_some_and(|followed| followed.absence.is_break());
         match (self.count_in.hear(&self.recent), &mut self.followed) {
             (Some(Call::Counted(pulse)), _) if between_songs => self.counted_in(pulse),
             (Some(Call::Counted(_)), _) => self.count_in = CountIn::default(),
@@ -271,7 +272,8 @@ impl Tracker {
     }
 
     fn take_stock(&mut self, heard: &Hearing) {
-        let pulse = if self.has_signal() { heard.pulse } else { 0.0 };
+        let sounding = self.has_signal() && !self.recent.has_died_away();
+        let pulse = if sounding { heard.pulse } else { 0.0 };
         let followed = self
             .followed
             .as_ref()
@@ -313,7 +315,7 @@ impl Tracker {
             usual: song.pulse().period,
             song,
             trust: 0.0,
-            absence: 0.0,
+            absence: Absence::default(),
             case: Case::default(),
             vouched: false,
             sure: false,
@@ -337,22 +339,21 @@ impl Tracker {
         let drift = wrapped((followed.song.pulse().period / followed.usual).log2(), 1.0);
         followed.usual *= (drift * JUDGEMENT / followed.trust.clamp(1.0, USUAL_SECONDS)).exp2();
         if !self.music {
-            followed.absence += JUDGEMENT;
+            followed.absence.grow(followed.song.pulse().period);
             let limit = match self.settings.coast {
                 _ if !self.running && !followed.sure => BREAK,
                 Some(coast) => coast.0.max(if self.running { 0.0 } else { 2.0 * BREAK }),
                 None => f64::INFINITY,
             };
-            if followed.absence > limit {
+            if followed.absence.seconds() > limit {
                 self.followed = None;
             }
-        } else if belief < RIVAL_ODDS * self.filter.belief_in(followed.song.pulse(), now) {
+        } else if !followed.absence.ends_in_another_song(best.period)
+            && belief < RIVAL_ODDS * self.filter.belief_in(followed.song.pulse(), now)
+        {
             followed.trust += JUDGEMENT;
             followed.case.support(self.confidence);
-            // A break is over only once the band is clearly back on the old beat.
-            followed.absence = (followed.absence.min(2.0 * BREAK)
-                - JUDGEMENT * f64::from(self.confidence))
-            .max(0.0);
+            followed.absence.fade(self.confidence);
             let period = followed.song.pulse().period * fold(self.settings.signature) as f64;
             let beat = if followed.vouched {
                 1.0

@@ -75,6 +75,33 @@ fn a_new_song_after_a_break_gets_its_own_tempo_and_start() {
 }
 
 #[test]
+fn a_short_break_in_a_noisy_room_and_a_tempo_not_far_off_still_make_a_new_song() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for (bpm, seconds) in [
+        (110.0, 4.0),
+        (110.0, 9.2),
+        (132.0, 4.3),
+        (132.0, 9.0),
+        (150.0, 4.1),
+    ] {
+        let mut stage = Stage::new();
+        stage.play(&Band::steady(120.0, 40).render(RATE).samples);
+        let hiss = (0..(seconds * RATE) as usize).map(|_| 0.002 * (random.f32() - 0.5));
+        assert_eq!(stage.play(&hiss.collect::<Vec<_>>()), Lock::Coasting);
+        let (next, begins) = (Band::steady(bpm, 32).render(RATE), stage.now());
+        stage.play(&next.samples);
+        stage
+            .log
+            .assert_on_the_bar(&delayed(&next.beats[12..], begins));
+        assert_eq!(
+            stage.log.times_of(Midi::Start).len(),
+            2,
+            "{bpm} after {seconds} s"
+        );
+    }
+}
+
+#[test]
 fn the_clock_stops_once_the_coasting_time_is_up_or_never() {
     for (coast, lock) in [
         (Some(Seconds(30.0)), Lock::Idle),

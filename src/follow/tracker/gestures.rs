@@ -1,6 +1,6 @@
 //! What the player's corrections, and a count-in, do to the song that is followed.
 
-use super::{BREAK, Case, Tracker};
+use super::{Absence, BREAK, Case, Tracker};
 use crate::follow::count_in::CLICKS;
 use crate::follow::counting::{felt_beat, fold};
 use crate::follow::pulse::Pulse;
@@ -103,7 +103,7 @@ impl Tracker {
                 followed
             }
         };
-        (followed.vouched, followed.absence, followed.nudge) = (true, 0.0, 0.0);
+        (followed.vouched, followed.absence, followed.nudge) = (true, Absence::default(), 0.0);
         followed.case.dismiss();
     }
 
@@ -112,7 +112,7 @@ impl Tracker {
         let pulse = self.in_steps(beats).0;
         let same_song = self.running
             && self.followed.as_ref().is_some_and(|followed| {
-                followed.absence < 2.0 * BREAK
+                followed.absence.seconds() < 2.0 * BREAK
                     && (followed.song.pulse().period / pulse.period - 1.0).abs() < 0.04
             });
         if same_song

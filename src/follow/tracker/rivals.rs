@@ -1,15 +1,17 @@
 //! When the pulse filter prefers another pulse to the one that is followed.
 
-use super::{BREAK, Case, SETTLED, Tracker};
+use super::{Case, SETTLED, Tracker};
 use crate::follow::steps::Steps;
 use crate::follow::wrapped;
 
 /// Seconds for which a rival must lead: one close by, one after a break, and one against the player's choice.
-const NEAR_PATIENCE: f64 = 0.25;
+const NEAR_PATIENCE: f64 = 0.1;
 const BREAK_PATIENCE: f64 = 1.0;
 const VOUCHED_PATIENCE: f64 = 10.0;
 /// Octaves of sudden change in the tempo that open the choice again: a little over a tenth.
 const LEAP: f64 = 0.16;
+/// Octaves within which the filter cannot tell two tempi apart.
+const SAME_TEMPO: f64 = 0.05;
 
 impl Tracker {
     /// Takes up the filter's best pulse once it has led for long enough.
@@ -27,7 +29,9 @@ impl Tracker {
         }
         let rival = thinned.unwrap_or(self.best);
         let octaves = (rival.period / held.period).log2();
-        let offbeat = wrapped((rival.next - held.next) / held.period, 1.0).abs() > 0.33;
+        // At another tempo, a rival passes through every phase.
+        let offbeat = octaves.abs() < SAME_TEMPO
+            && wrapped((rival.next - held.next) / held.period, 1.0).abs() > 0.33;
         let (near, related) = (
             octaves.abs() < 0.25 && !offbeat,
             wrapped(octaves, 1.0).abs() < 0.1,
@@ -35,7 +39,7 @@ impl Tracker {
         // The rival is followed, but counted so that the clock goes on as before.
         let absorb = related && !near && (followed.vouched || octaves.abs() > 0.5 && keeps_octave);
         let persuaded = match () {
-            () if followed.absence > BREAK => followed.case.doubt() >= BREAK_PATIENCE,
+            () if followed.absence.is_break() => followed.case.doubt() >= BREAK_PATIENCE,
             () if near || absorb => followed.case.doubt() >= NEAR_PATIENCE,
             () if followed.vouched => followed.case.doubt() >= VOUCHED_PATIENCE,
             () => followed.case.is_lost(self.running),
@@ -45,7 +49,7 @@ impl Tracker {
         }
         let grid = Steps::traced(rival, &self.recent);
         followed.case.dismiss();
-        if followed.absence > BREAK && octaves.abs() > 0.08 {
+        if followed.absence.ends_in_another_song(rival.period) {
             self.begin(grid, natural);
         } else if absorb {
             let step = (step * octaves.round().exp2()).clamp(0.0625, 4.0);
@@ -57,12 +61,8 @@ impl Tracker {
             };
             followed.song.move_to(grid, step, grain, &self.settings);
         } else if near || related && octaves.abs() < 0.5 {
-            followed.song.move_to(
-                grid,
-                step,
-                if followed.vouched { 0.5 } else { 1.0 },
-                &self.settings,
-            );
+            let grain = if followed.vouched { 0.5 } else { 1.0 };
+            followed.song.catch_up(grid, grain, &self.settings);
             followed.sure &= near || self.running;
         } else {
             followed.song.move_to(grid, natural, 1.0, &self.settings);

@@ -1,7 +1,7 @@
 //! The tracker, given made-up opinions in place of the network's.
 
 use super::*;
-use crate::listen::{HINDSIGHT, PHASES, tempo_class};
+use crate::listen::{HINDSIGHT, PHASES, TEMPI, tempo_class};
 
 /// Frames in a beat at 125 BPM: one for each class of phase.
 const BEAT: usize = PHASES;
@@ -83,4 +83,30 @@ fn clicks_settle_the_octave(running: bool) -> bool {
 fn four_clicks_settle_the_octave_before_a_song_but_not_inside_one() {
     assert!(clicks_settle_the_octave(false));
     assert!(!clicks_settle_the_octave(true));
+}
+
+#[test]
+fn a_new_tempo_that_is_noticed_half_a_beat_late_is_taken_up_at_once_and_counted_right() {
+    const TURN: f64 = 32.0;
+    for pace in [0.9, 1.1] {
+        let mut tracker = Tracker::new();
+        let band = |beats: f64| beats + (beats - TURN).max(0.0) * (pace - 1.0);
+        for frame in 0..(TURN as usize + 8) * BEAT {
+            let beats = frame as f64 / BEAT as f64;
+            let heard = if beats < TURN + 5.0 {
+                beats
+            } else {
+                band(beats)
+            };
+            let mut heard = opinion((heard * BEAT as f64).round() as usize, 0.0);
+            heard.tempo = [1.0 / TEMPI as f32; _];
+            tracker.hear(&heard, frame > 8 * BEAT);
+        }
+        let aim = tracker.aim().expect("a pulse");
+        let ahead = aim.position.0 - band(aim.time.0 / (BEAT as f64 * FRAME));
+        assert!(
+            wrapped(ahead, 4.0).abs() < 0.15,
+            "{ahead} beats ahead at {pace}"
+        );
+    }
 }
