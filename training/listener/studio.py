@@ -97,6 +97,11 @@ def mix(rng: Rng, parts: list[Part], length: int) -> Floats:
     for part in parts:
         gain = 10 ** ((rng.normal(*LEVELS[part.role]) + part.decibels) / 20) / (crowd if part.role == "chords" else 1)
         out += level(instrument(rng, part, length)) * np.float32(gain)
+    return record(rng, out)
+
+
+def record(rng: Rng, out: Floats) -> Floats:
+    """Through a room, a compressor and some saturation."""
     if rng.random() < 0.75:
         out = reverberate(rng, out)
     if rng.random() < 0.5:

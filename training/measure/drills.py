@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from listener import studio
+from listener import kits, studio
 from listener.drummer import HAT, KICK, OPEN, RIM, SNARE
 from listener.piece import Doubles, Part, Rng, pick, rows
 from listener.spectra import FPS, RATE, Floats
@@ -19,6 +19,8 @@ TAKES = 40
 # Seconds within which a beat is the drummer's, and by which the notes of every other take stray.
 ON_TIME, LOOSENESS = 0.04, 0.006
 COWBELL = 56
+# A room's noise, against the loudest hit.
+HISS = 3e-4
 # The beat after eight bars, at which something changes.
 TURN = 32
 
@@ -60,7 +62,7 @@ def metronome(beat: int, place: int) -> Strokes:
 
 @dataclass(frozen=True)
 class Drill:
-    """A drummer's passage, and what the follower must do from the beat `judged` on."""
+    """A drummer's passage, and what the follower must do from the beat `judged` on, which may count from the end."""
 
     grooves: tuple[Callable[[int, int], Strokes], ...] = (backbeat, rock, pushed)
     tempi: tuple[float, float] = (75, 160)
@@ -70,6 +72,8 @@ class Drill:
     bars: tuple[int, ...] = (4,)
     silence: float = 0
     counted_in: bool = False
+    songs: int = 1
+    looseness: float = LOOSENESS
 
     def play(self, rng: Rng, looseness: float) -> tuple[Floats, Doubles]:
         """The audio and its beats."""
@@ -85,21 +89,51 @@ class Drill:
                 strokes += [(seconds[beat] + at * periods[beat], 0.1, key, force) for at, key, force in played]
         notes, end = rows(strokes), seconds[-1] + 0.2
         notes[:, 0] += rng.normal(0, looseness, len(notes))
-        audio = studio.mix(rng, [Part("drums", 0, notes[notes[:, 0] < end - 0.1])], int(end * FPS) * RATE // FPS)
+        audio = self.sound(rng, notes[notes[:, 0] < end - 0.1], int(end * FPS) * RATE // FPS)
         return audio, np.column_stack([seconds, np.array(places) + 1])
 
-    def passes(self, run: Run) -> bool:
-        """One Start and every beat on time. After a count-in or a short bar, the right count too."""
+    def sound(self, rng: Rng, notes: Doubles, length: int) -> Floats:
+        return studio.mix(rng, [Part("drums", 0, notes)], length)
+
+    def beside(self, run: Run) -> tuple[Doubles, Doubles]:
+        """The beats that are judged, and those that were sent meanwhile."""
         truth = run.truth[self.judged :]
-        sent = run.found[(run.found[:, 0] > truth[0, 0] - 0.1) & (run.found[:, 0] < truth[-1, 0] + 0.1)]
-        if len(sent) != len(truth) or len(run.starts()) != 1 or np.abs(sent - truth)[:, 0].max() > ON_TIME:
+        return truth, run.found[(run.found[:, 0] > truth[0, 0] - 0.1) & (run.found[:, 0] < truth[-1, 0] + 0.1)]
+
+    def passes(self, run: Run) -> bool:
+        """One Start a song and every beat on time. After a count-in or a short bar, the right count too."""
+        truth, sent = self.beside(run)
+        if len(sent) != len(truth) or len(run.starts()) != self.songs or np.abs(sent - truth)[:, 0].max() > ON_TIME:
             return False
         if self.counted_in and abs(run.starts()[0] - truth[0, 0]) > ON_TIME:
             return False
         return not (self.counted_in or self.bars != (4,)) or bool((sent[:, 1] == truth[:, 1]).all())
 
 
+class Machine(Drill):
+    """Only on kits whose samples are cut at the attack: those of some sound fonts begin up to 7 ms late."""
+
+    def sound(self, rng: Rng, notes: Doubles, length: int) -> Floats:
+        return studio.record(rng, kits.play(rng, notes, length)[0])
+
+    def passes(self, run: Run) -> bool:
+        """Every bar within 0.05 BPM, a bias under 3 ms, and 95% of beats within 5 ms."""
+        if not super().passes(run):
+            return False
+        played, sent = (beats[:, 0] for beats in self.beside(run))
+        tempi, errors = 240 / np.diff([played[::4], sent[::4]]), sent - played
+        steady = np.abs(tempi[1] - tempi[0]).max() < 0.05
+        return bool(steady and abs(errors.mean()) < 0.003 and np.mean(np.abs(errors) < 0.005) >= 0.95)
+
+
+class Noisy(Drill):
+    def sound(self, rng: Rng, notes: Doubles, length: int) -> Floats:
+        audio = super().sound(rng, notes, length)
+        return audio + HISS * np.abs(audio).max() * rng.standard_normal(length, np.float32)
+
+
 DRILLS = {
+    "machine": Machine(judged=TURN, looseness=0),
     "fast": Drill((backbeat,), (174, 174), judged=24),
     "slow": Drill((backbeat,), (66, 66)),
     "offbeats": Drill((offbeats,), (100, 130)),
@@ -108,6 +142,7 @@ DRILLS = {
     "metronome": Drill((metronome,), (60, 180)),
     "step": Drill(steps=(0.9, 1.1), judged=TURN + 8),
     "break": Drill(silence=15),
+    "new-song": Noisy(tempi=(90, 135), steps=(0.8, 0.92, 1.08, 1.25), silence=4, songs=2, judged=-24),
     "count-in": Drill(counted_in=True, judged=4),
     "short": Drill((rock,), bars=(2, 3), judged=TURN + 18),
     "short-pushed": Drill((pushed,), bars=(2, 3), judged=TURN + 18),
@@ -116,9 +151,9 @@ DRILLS = {
 
 def render(name: str, folder: Path) -> list[Path]:
     """The files of beats of a drill's takes. Those that are not in `folder` yet are played."""
-    truths = [folder / f"{name}-{take}.beats" for take in range(TAKES)]
+    drill, truths = DRILLS[name], [folder / f"{name}-{take}.beats" for take in range(TAKES)]
     for take, truth in enumerate(truths):
         if not truth.exists():
             rng = np.random.default_rng([3, zlib.crc32(name.encode()), take])
-            save(truth, *DRILLS[name].play(rng, LOOSENESS * (take % 2)))
+            save(truth, *drill.play(rng, drill.looseness * (take % 2)))
     return truths
