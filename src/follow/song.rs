@@ -105,13 +105,24 @@ impl Song {
         self.place(next, quarters, grain, self.carried_belief());
     }
 
-    /// Moves to a pulse that has drawn away from this one. By now they may be over half a step apart, so
-    /// the count is carried across from when they were closer.
-    pub(super) fn catch_up(&mut self, grid: Steps, grain: f64, settings: &Settings) {
+    /// Moves to the same beat at a new tempo, and keeps what is known of the bar if it can. By now the two
+    /// may be over half a step apart, so the count is carried across from when they were closer.
+    pub(super) fn catch_up(&mut self, grid: Steps) {
         let closer = grid.pulse().next - STEPS_APART * grid.pulse().period;
         let quarters = self.quarters_at(closer);
-        self.move_to(grid, self.bars.step(), grain, settings);
-        self.place(closer, quarters, grain, self.carried_belief());
+        self.grid = grid;
+        match ((quarters - self.quarters_at(closer)) / self.bars.step()).round() {
+            0.0 => {}
+            1.0 => self.advance(),
+            steps => self
+                .bars
+                .place(self.bars.position() + steps, self.carried_belief()),
+        }
+    }
+
+    fn advance(&mut self) {
+        self.bars.advance();
+        self.middle = Some(Middle::EMPTY);
     }
 
     /// Moves the count by half a quarter note.
@@ -146,8 +157,7 @@ impl Song {
         running: bool,
     ) {
         if self.grid.follow(recent, lead) {
-            self.bars.advance();
-            self.middle = Some(Middle::EMPTY);
+            self.advance();
         }
         let Pulse { period, next } = self.pulse();
         let (Lead::Music, Some(middle), true) = (lead, &mut self.middle, agreed) else {

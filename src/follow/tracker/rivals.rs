@@ -5,7 +5,7 @@ use crate::follow::steps::Steps;
 use crate::follow::wrapped;
 
 /// Seconds for which a rival must lead: one close by, one after a break, and one against the player's choice.
-const NEAR_PATIENCE: f64 = 0.1;
+const NEAR_PATIENCE: f64 = 0.15;
 const BREAK_PATIENCE: f64 = 1.0;
 const VOUCHED_PATIENCE: f64 = 10.0;
 /// Octaves of sudden change in the tempo that open the choice again: a little over a tenth.
@@ -60,10 +60,11 @@ impl Tracker {
                 1.0
             };
             followed.song.move_to(grid, step, grain, &self.settings);
-        } else if near || related && octaves.abs() < 0.5 {
-            let grain = if followed.vouched { 0.5 } else { 1.0 };
-            followed.song.catch_up(grid, grain, &self.settings);
-            followed.sure &= near || self.running;
+        } else if near {
+            followed.song.catch_up(grid);
+        } else if related && octaves.abs() < 0.5 {
+            followed.song.move_to(grid, step, 1.0, &self.settings);
+            followed.sure &= self.running;
         } else {
             followed.song.move_to(grid, natural, 1.0, &self.settings);
             (followed.trust, followed.vouched, followed.sure) = (0.0, false, self.running);
