@@ -101,6 +101,51 @@ fn a_short_break_in_a_noisy_room_and_a_tempo_not_far_off_still_make_a_new_song()
     }
 }
 
+/// Twelve seconds of people who each clap at a pace of their own.
+fn applause(people: u64) -> Vec<f32> {
+    let (mut random, mut samples) = (
+        fastrand::Rng::with_seed(people),
+        vec![0.0; 12 * RATE as usize],
+    );
+    for _ in 0..people {
+        let (gap, gain, ring) = (
+            0.22 + 0.18 * random.f64(),
+            0.03 + 0.1 * random.f32(),
+            40.0 + 80.0 * random.f32(),
+        );
+        let clap: Vec<_> = (0..600)
+            .map(|n| gain * (random.f32() - 0.5) * (-(n as f32) / ring).exp())
+            .collect();
+        let mut seconds = random.f64();
+        while let Some(rest) = samples.get_mut((seconds * RATE) as usize..) {
+            for (sample, value) in rest.iter_mut().zip(&clap) {
+                *sample += value;
+            }
+            seconds += gap * (0.85 + 0.3 * random.f64());
+        }
+    }
+    samples
+}
+
+#[test]
+fn applause_is_a_break_between_songs() {
+    for people in [20, 40, 80] {
+        let mut stage = Stage::new();
+        stage.play(&Band::steady(104.0, 32).render(RATE).samples);
+        assert_eq!(
+            stage.play(&applause(people)),
+            Lock::Coasting,
+            "{people} people"
+        );
+        let (next, begins) = (Band::steady(135.0, 32).render(RATE), stage.now());
+        stage.play(&next.samples);
+        stage
+            .log
+            .assert_on_the_bar(&delayed(&next.beats[16..], begins));
+        assert_eq!(stage.log.times_of(Midi::Start).len(), 2, "{people} people");
+    }
+}
+
 #[test]
 fn the_clock_stops_once_the_coasting_time_is_up_or_never() {
     for (coast, lock) in [

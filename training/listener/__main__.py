@@ -5,7 +5,7 @@ from pathlib import Path
 
 import torch
 
-from . import clip, counting, export, label, recordings, render
+from . import applause, clip, counting, export, label, recordings, render
 from .batches import Corpus
 from .fit import Trainer
 from .network import Network
@@ -50,7 +50,9 @@ def train(data: Path, work: Path, out: Path) -> None:
         label.label(trainer.network, work / "recorded", labelled)
         corpus.recorded = list(filter(label.is_usual, clips_in(labelled)))
         trainer.fit(corpus, held_out, steps, peak, work / f"{name}.pt")
-    export.export(mean_of([work / f"{name}.pt" for name in AVERAGED]), out)
+    network = mean_of([work / f"{name}.pt" for name in AVERAGED])
+    applause.refit(network, *applause.lessons(network, corpus))
+    export.export(network, out)
 
 
 def train_counter(data: Path, work: Path, out: Path) -> None:

@@ -5,7 +5,7 @@ use crate::follow::steps::Steps;
 use crate::follow::wrapped;
 
 /// Seconds for which a rival must lead: one close by, one after a break, and one against the player's choice.
-const NEAR_PATIENCE: f64 = 0.15;
+const NEAR_PATIENCE: f64 = 0.25;
 const BREAK_PATIENCE: f64 = 1.0;
 const VOUCHED_PATIENCE: f64 = 10.0;
 /// Octaves of sudden change in the tempo that open the choice again: a little over a tenth.
