@@ -32,7 +32,7 @@ const PRESENCE_FRAMES: f32 = 20.0;
 const CONFIDENCE_FRAMES: f32 = 35.0;
 const RIVAL_FRAMES: f32 = 15.0;
 /// The average probability of a pulse above which music has begun, and below which it has stopped.
-const MUSIC_BEGINS: f32 = 0.8;
+const MUSIC_BEGINS: f32 = 0.7;
 const MUSIC_STOPS: f32 = 0.3;
 /// The filter's belief, and the confidence, that it takes to begin a song. Lower is sooner, and more often wrong.
 const FIRST_BELIEF: f32 = 0.5;
