@@ -105,7 +105,8 @@ impl CountIn {
         }
         let before = |frames: i64| recent.peak(SPAN..SPAN + frames) / hit.peak;
         if count == 0 || hit.peak / self.last.peak > ACCENTED {
-            if before(HUSH) < QUIET {
+            // A loud snare on two and four has a hush before it too, but also another snare.
+            if before(HUSH) < QUIET && before((PERIODS.end / FRAME) as i64) < RING {
                 self.clicks.add(hit.seconds, LEEWAY);
                 self.last = hit;
             }
@@ -129,5 +130,32 @@ impl CountIn {
             _ => ALIKE.recip(),
         };
         hit.peak < loudest * self.last.peak
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::listen::Hearing;
+
+    /// Whether a run of like hits, 1.1 s apart, makes a count-in. A `stray` hit spoils it just after the first.
+    fn counts(stray: bool) -> bool {
+        let (mut recent, mut count_in) = (Recent::new(), CountIn::default());
+        (0..500).any(|frame| {
+            let mut heard = Hearing::default();
+            if frame % 55 == 10 {
+                (heard.onset.strength, heard.peak) = (1.0, 0.5);
+            } else if stray && frame == 20 {
+                (heard.onset.strength, heard.peak) = (1.0, 0.6);
+            }
+            recent.push(&heard);
+            matches!(count_in.hear(&recent), Some(Call::Counted(_)))
+        })
+    }
+
+    #[test]
+    fn a_slow_count_in_does_not_begin_amid_like_hits() {
+        assert!(counts(false));
+        assert!(!counts(true));
     }
 }
