@@ -129,7 +129,9 @@ impl Estimate {
         odds[0] + odds[1]
     }
 
-    fn step(&mut self, player: &Player, kept: f64) {
+    fn step(&mut self, player: &Player, heard: bool) {
+        // With nothing heard the trend is dropped, so that the grid coasts at one tempo.
+        let kept = if heard { player.trend_kept } else { 0.0 };
         let moved =
             |[time, period, trend]: [f64; 3]| [time + period, period + trend * kept, trend * kept];
         let half = self.spread.map(moved);
@@ -247,27 +249,16 @@ impl Grid {
         } else {
             self.stride.skip();
         }
-        // With nothing heard the trend is dropped, so that the grid coasts at one tempo.
         for (estimate, player) in self.estimates.iter_mut().zip(&PLAYERS) {
-            estimate.step(
-                player,
-                if timing.is_some() {
-                    player.trend_kept
-                } else {
-                    0.0
-                },
-            );
+            estimate.step(player, timing.is_some());
         }
         self.predict();
     }
 
     /// Goes on as if the band had kept its stride since the last step that was heard.
     pub(super) fn fall_into_stride(&mut self) {
-        for Estimate {
-            mean: [next, period, _],
-            ..
-        } in &mut self.estimates
-        {
+        for estimate in &mut self.estimates {
+            let [next, period, _] = &mut estimate.mean;
             *next += (self.stride.missed() + 1.0) * (self.stride.period() - *period);
             *period = self.stride.period();
         }

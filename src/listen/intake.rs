@@ -88,10 +88,9 @@ impl Intake {
         if self.frames == 1 {
             // Any DC was there before. As a step up from zero it would drown a quiet band for seconds.
             let (before, first) = self.window.split_at_mut(newest);
-            before.fill(
-                first[0]
-                    + first.iter().map(|sample| sample - first[0]).sum::<f32>() / length as f32,
-            );
+            // Summed about one of its samples, the mean of a constant is exact.
+            let excess: f32 = first.iter().map(|sample| sample - first[0]).sum();
+            before.fill(first[0] + excess / length as f32);
         }
         (taken, true)
     }
