@@ -123,16 +123,25 @@ impl Recent {
         ago.map(|frames| self.ago(frames).peak).fold(0.0, f32::max)
     }
 
+    /// The peak under which a frame is hushed, beside the loudest that is kept.
+    fn hush(&self) -> f32 {
+        HUSHED
+            * self
+                .frames
+                .iter()
+                .map(|frame| frame.peak)
+                .fold(0.0, f32::max)
+    }
+
     /// Whether the sound has just sunk to a hush. The network goes on hearing a pulse in a room's noise for seconds.
     pub(super) fn has_died_away(&self) -> bool {
-        self.peak(0..LATELY) < HUSHED * self.peak(0..KEPT as i64)
+        self.peak(0..LATELY) < self.hush()
     }
 
     /// The second of the attack with which the sound began out of a hush, if that is still kept.
     pub(super) fn opening(&self) -> Option<f64> {
-        let kept = KEPT as i64;
-        let loud = HUSHED * self.peak(0..kept);
-        let first = (0..kept).rfind(|&ago| self.ago(ago).peak > loud)?;
+        let (kept, hush) = (KEPT as i64, self.hush());
+        let first = (0..kept).rfind(|&ago| self.ago(ago).peak > hush)?;
         self.attack_near(self.now() - first as f64 * FRAME, FRAME)
             .filter(|&seconds| first + HUSH < kept && seconds > CUT_IN)
     }

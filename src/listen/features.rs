@@ -100,6 +100,7 @@ vectorised! {
     /// Onto a log scale, relative to the running level.
     fn compress(magnitudes: &[f32], level: &mut f32, gain: f32, compressed: &mut [f32]) {
         let power = dot(magnitudes, magnitudes) / magnitudes.len() as f32 + LEVEL_FLOOR;
+        // `average` would take a level near the floor for zero.
         *level += (power - *level) / LEVEL_FRAMES;
         let scale = gain / level.sqrt();
         for (compressed, magnitude) in compressed.iter_mut().zip(magnitudes) {

@@ -59,18 +59,24 @@ fn a_break_forgets_a_hurried_last_bar_but_neither_a_new_tempo_nor_hold() {
     }
 }
 
+/// Plays a second song. It must get a Start of its own, and be followed on the bar from the beat `settled` on.
+#[track_caller]
+fn assert_new_song(stage: &mut Stage, band: &Band, settled: usize, case: &str) {
+    let (next, begins) = (band.render(RATE), stage.now());
+    assert_eq!(stage.play(&next.samples), Lock::Locked, "{case}");
+    stage
+        .log
+        .assert_on_the_bar(&delayed(&next.beats[settled..], begins));
+    assert_eq!(stage.log.times_of(Midi::Start).len(), 2, "{case}");
+}
+
 #[test]
 fn a_new_song_after_a_break_gets_its_own_tempo_and_start() {
     for next in [Band::steady(138.0, 48), Band::steady(78.0, 48).counted_in()] {
         let mut stage = Stage::new();
         stage.play(&Band::steady(97.0, 32).render(RATE).samples);
         stage.rest(15.0);
-        let (next, begins) = (next.with_players().render(RATE), stage.now());
-        assert_eq!(stage.play(&next.samples), Lock::Locked);
-        stage
-            .log
-            .assert_on_the_bar(&delayed(&next.beats[20..], begins));
-        assert_eq!(stage.log.times_of(Midi::Start).len(), 2);
+        assert_new_song(&mut stage, &next.with_players(), 20, "after silence");
     }
 }
 
@@ -88,16 +94,8 @@ fn a_short_break_in_a_noisy_room_and_a_tempo_not_far_off_still_make_a_new_song()
         stage.play(&Band::steady(120.0, 40).render(RATE).samples);
         let hiss = (0..(seconds * RATE) as usize).map(|_| 0.002 * (random.f32() - 0.5));
         assert_eq!(stage.play(&hiss.collect::<Vec<_>>()), Lock::Coasting);
-        let (next, begins) = (Band::steady(bpm, 32).render(RATE), stage.now());
-        stage.play(&next.samples);
-        stage
-            .log
-            .assert_on_the_bar(&delayed(&next.beats[12..], begins));
-        assert_eq!(
-            stage.log.times_of(Midi::Start).len(),
-            2,
-            "{bpm} after {seconds} s"
-        );
+        let case = format!("{bpm} after {seconds} s");
+        assert_new_song(&mut stage, &Band::steady(bpm, 32), 12, &case);
     }
 }
 
@@ -132,17 +130,9 @@ fn applause_is_a_break_between_songs() {
     for people in [20, 40, 80] {
         let mut stage = Stage::new();
         stage.play(&Band::steady(104.0, 32).render(RATE).samples);
-        assert_eq!(
-            stage.play(&applause(people)),
-            Lock::Coasting,
-            "{people} people"
-        );
-        let (next, begins) = (Band::steady(135.0, 32).render(RATE), stage.now());
-        stage.play(&next.samples);
-        stage
-            .log
-            .assert_on_the_bar(&delayed(&next.beats[16..], begins));
-        assert_eq!(stage.log.times_of(Midi::Start).len(), 2, "{people} people");
+        let case = format!("{people} people");
+        assert_eq!(stage.play(&applause(people)), Lock::Coasting, "{case}");
+        assert_new_song(&mut stage, &Band::steady(135.0, 32), 16, &case);
     }
 }
 

@@ -8,12 +8,13 @@ from torch.nn import functional
 from . import kits, studio
 from .batches import PULSE, WEIGHT, Corpus, example, excerpt, in_a_venue
 from .clip import Clip
+from .fit import FRAMES
 from .network import Network
 from .piece import Rng, log_uniform, pick
-from .spectra import FPS, RATE, Floats, pack, spectra
+from .render import SECONDS, pulseless
+from .spectra import FPS, RATE, Floats
 
-CLIPS, SECONDS = 300, 22
-EXAMPLES, FRAMES = 4000, 800
+CLIPS, EXAMPLES = 300, 4000
 # Every so many examples is a song's end, and every so many frames is learned from.
 ENDINGS, STRIDE = 6, 5
 # The cost of moving the weights, by the square.
@@ -52,7 +53,7 @@ def ending(rng: Rng, corpus: Corpus, crowd: Clip) -> tuple[Floats, Floats]:
 def lessons(network: Network, corpus: Corpus) -> tuple[Tensor, Tensor]:
     """What the Pulse head reads in frames of the usual training and of songs' ends, and their labels."""
     rng, reads, truths = np.random.default_rng(0), [], []
-    crowds = [Clip(pack(spectra(applause(rng, SECONDS * RATE))), np.zeros((0, 3))) for _ in range(CLIPS)]
+    crowds = [pulseless(applause(rng, SECONDS * RATE)) for _ in range(CLIPS)]
     corpus = Corpus(corpus.rendered, corpus.recorded, corpus.pulseless + crowds)
     for index in range(EXAMPLES):
         inputs, labels = example(rng, corpus, FRAMES) if index % ENDINGS else ending(rng, corpus, pick(rng, crowds))

@@ -50,6 +50,10 @@ def no_pulse(rng: Rng) -> Floats:
     return studio.synthesise(rng, notes, 0 if drums else int(rng.integers(96)), drums, length)
 
 
+def pulseless(audio: Floats) -> clip.Clip:
+    return clip.Clip(pack(spectra(audio)), np.zeros((0, 3)))
+
+
 def render(data: Path, folder: Path, shards: range, held_out: bool = False, seconds: int = SECONDS) -> None:
     """Make the shards that are not there yet."""
     folder.mkdir(parents=True, exist_ok=True)
@@ -69,6 +73,6 @@ def render(data: Path, folder: Path, shards: range, held_out: bool = False, seco
         for _ in range(CLIPS_A_SHARD // 16):
             audio = no_pulse(rng)
             audio = studio.reverberate(rng, audio) if rng.random() < 0.5 else audio
-            clips.append(clip.Clip(pack(spectra(audio)), np.zeros((0, 3))))
+            clips.append(pulseless(audio))
         clip.save(folder / f"{shard:03}.npz", clips)
         print(f"rendered shard {shard}", flush=True)
