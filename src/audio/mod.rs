@@ -190,13 +190,23 @@ impl AudioFile {
     /// The next left and right samples, equal in number and never none, until the audio ends.
     /// Mono comes on both sides; more than two channels are folded into two.
     pub(crate) fn next_block(&mut self) -> Result<Option<Block<'_>>, AudioError> {
+        Ok(self.advance()?.then(|| self.block.sides()))
+    }
+
+    /// The same, to be overwritten. In mono the right is empty.
+    pub(crate) fn next_channels(&mut self) -> Result<Option<[&mut [f32]; 2]>, AudioError> {
+        Ok(self.advance()?.then(|| self.block.channels_mut()))
+    }
+
+    /// Moves to the next block, and returns whether there is one.
+    fn advance(&mut self) -> Result<bool, AudioError> {
         if !std::mem::take(&mut self.unread) {
             self.decode().map_err(|cause| AudioError {
                 path: self.path.clone(),
                 cause,
             })?;
         }
-        Ok((!self.block.is_empty()).then(|| self.block.sides()))
+        Ok(!self.block.is_empty())
     }
 
     /// What was wrong with the audio read so far, for the user. Ask after the last block.

@@ -33,6 +33,10 @@ impl Stereo {
         )
     }
 
+    pub(super) fn channels_mut(&mut self) -> [&mut [f32]; 2] {
+        [&mut self.left, &mut self.right]
+    }
+
     pub(super) fn clear(&mut self) {
         self.left.clear();
         self.right.clear();

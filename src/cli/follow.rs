@@ -93,12 +93,13 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     let mut audio = AudioFile::open(&args.audio)?;
     let rate = audio.sample_rate();
     let (mut engine, mut sent, mut out) = (Engine::new(rate), Sent::default(), io::stdout().lock());
-    let (mut channels, mut played, mut beats) = ([Vec::new(), Vec::new()], 0, 0);
-    while let Some((left, right)) = audio.next_block()? {
-        let [own_left, own_right] = &mut channels;
-        left.clone_into(own_left);
-        right.clone_into(own_right);
-        engine.process(Block::stereo(own_left, own_right), &controls, &mut sent);
+    let (mut played, mut beats) = (0, 0);
+    while let Some([left, right]) = audio.next_channels()? {
+        let block = match right {
+            [] => Block::mono(left),
+            _ => Block::stereo(left, right),
+        };
+        engine.process(block, &controls, &mut sent);
         for (index, message) in sent.transport.drain(..) {
             let at = seconds(rate, played + index as u64);
             tell(format_args!("{message} at {at:.3} s"));
