@@ -2,7 +2,7 @@
 //! turn round on stage.
 
 use super::wrapped;
-use crate::listen::{PHASES, TEMPI, average, tempo_class};
+use crate::listen::{PHASES, TEMPI, average, tempo_class, vectorised};
 
 /// Frames over which the network's tempi are averaged.
 const FRAMES: f32 = 35.0;
@@ -18,16 +18,18 @@ pub(super) const LEAST_BELIEF: f32 = 1e-6;
 /// The share of a pulse on each side of a phase that agrees with it.
 const REACH: f64 = 0.12;
 
-/// The network's belief in a phase of a step, and in its offbeat. A pulse has so many `steps`.
-pub(super) fn agreement(heard: &[f32; PHASES], phase: f64, steps: usize) -> (f32, f32) {
-    let steps = steps as f64;
-    let (reach, mut on, mut off) = (REACH * steps.sqrt(), 0.0, 0.0);
-    for (class, belief) in heard.iter().enumerate() {
-        let away = wrapped(class as f64 / PHASES as f64 * steps - phase, 1.0).abs();
-        on += if away < reach { *belief } else { 0.0 };
-        off += if away > 0.5 - reach { *belief } else { 0.0 };
+vectorised! {
+    /// The network's belief in a phase of a step, and in its offbeat. A pulse has so many `steps`.
+    pub(super) fn agreement(heard: &[f32; PHASES], phase: f64, steps: usize) -> (f32, f32) {
+        let steps = steps as f64;
+        let (reach, mut on, mut off) = (REACH * steps.sqrt(), 0.0, 0.0);
+        for (class, belief) in heard.iter().enumerate() {
+            let away = wrapped(class as f64 / PHASES as f64 * steps - phase, 1.0).abs();
+            on += if away < reach { *belief } else { 0.0 };
+            off += if away > 0.5 - reach { *belief } else { 0.0 };
+        }
+        (on, off)
     }
-    (on, off)
 }
 
 /// Up to one, for a reading that has this share of the belief.

@@ -36,6 +36,7 @@ const FRAME: f64 = 1.0 / Evidence::PER_SECOND as f64;
 const PAUSE: Seconds = Seconds(0.0015);
 
 /// The distance from `value` to the nearest multiple of `cycle`, negative before it.
+#[inline(always)]
 fn wrapped(value: f64, cycle: f64) -> f64 {
     value - (value / cycle).round() * cycle
 }

@@ -268,8 +268,8 @@ vectorised! {
 
 vectorised! {
     fn drift(rows: &mut [Row], unrolled: &mut [[Ring; 2]], shares: &mut [f32; ROWS]) {
-        for ((row, unrolled), share) in rows.iter().zip(&mut *unrolled).zip(&mut *shares) {
-            (*unrolled, *share) = ([row.belief; 2], sum(&row.belief));
+        for ((row, [once, again]), share) in rows.iter().zip(&mut *unrolled).zip(&mut *shares) {
+            (*once, *again, *share) = (row.belief, row.belief, sum(&row.belief));
         }
         let scale = sum(shares).recip();
         // A sweep up and a sweep down spread each row over its neighbours with an exponential fall.

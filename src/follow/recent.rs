@@ -2,7 +2,7 @@
 
 use super::FRAME;
 use super::pulse::Pulse;
-use crate::listen::{ACCENTS, HINDSIGHT, Hearing, Onset, Sound};
+use crate::listen::{ACCENTS, HINDSIGHT, Hearing, Onset, Sound, furthest};
 
 const KEPT: usize = 256;
 /// Frames over which the loudness of the moment is taken.
@@ -74,6 +74,8 @@ fn reach(pulse: Pulse) -> f64 {
 
 pub(super) struct Recent {
     frames: [Frame; KEPT],
+    /// Each frame's highest sample. They are written twice, so that any stretch of them is one slice.
+    peaks: [f32; 2 * KEPT],
     accents: [[f32; ACCENTS]; KEPT],
     newest: i64,
 }
@@ -82,6 +84,7 @@ impl Recent {
     pub(super) fn new() -> Self {
         Self {
             frames: [Frame::default(); KEPT],
+            peaks: [0.0; _],
             accents: [[0.0; _]; _],
             newest: -1,
         }
@@ -89,13 +92,15 @@ impl Recent {
 
     pub(super) fn push(&mut self, heard: &Hearing) {
         self.newest += 1;
-        self.frames[self.newest as usize % KEPT] = Frame {
+        let slot = self.newest as usize % KEPT;
+        self.frames[slot] = Frame {
             beat: heard.beat(),
             downbeat: heard.now[2],
             onset: heard.onset,
             peak: heard.peak,
         };
-        self.accents[self.newest as usize % KEPT] = heard.accents;
+        (self.peaks[slot], self.peaks[slot + KEPT]) = (heard.peak, heard.peak);
+        self.accents[slot] = heard.accents;
         let earlier = &mut self.frames[(self.newest as usize + KEPT - HINDSIGHT) % KEPT];
         (earlier.beat, earlier.downbeat) = (heard.past[1] + heard.past[2], heard.past[2]);
     }
@@ -120,17 +125,15 @@ impl Recent {
 
     /// The highest sample over a range of frames ago.
     pub(super) fn peak(&self, ago: std::ops::Range<i64>) -> f32 {
-        ago.map(|frames| self.ago(frames).peak).fold(0.0, f32::max)
+        let end = self.newest as usize % KEPT + KEPT + 1;
+        let [later, earlier] =
+            [ago.start, ago.end].map(|ago| end - ago.clamp(0, KEPT as i64) as usize);
+        furthest(&self.peaks[earlier.min(later)..later], 0.0)
     }
 
     /// The peak under which a frame is hushed, beside the loudest that is kept.
     fn hush(&self) -> f32 {
-        HUSHED
-            * self
-                .frames
-                .iter()
-                .map(|frame| frame.peak)
-                .fold(0.0, f32::max)
+        HUSHED * self.peak(0..KEPT as i64)
     }
 
     /// Whether the sound has just sunk to a hush. The network goes on hearing a pulse in a room's noise for seconds.

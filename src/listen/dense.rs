@@ -5,7 +5,7 @@
 use std::array::from_fn;
 
 use super::products::{BLOCK, Row, sums};
-use super::vector::{floats, highest};
+use super::vector::{floats, furthest};
 
 /// The embedded weights, read in the order of the layers.
 pub(super) struct Weights(std::slice::Iter<'static, [u8; 2]>);
@@ -85,7 +85,7 @@ impl<const INPUTS: usize, const OUTPUTS: usize> Dense<INPUTS, OUTPUTS> {
     #[inline(always)]
     pub(super) fn apply(&self, input: &[f32]) -> [f32; OUTPUTS] {
         let input = &input[..INPUTS];
-        let unit = (highest(input, f32::abs) + 1e-6) / f32::from(i16::MAX);
+        let unit = (furthest(input, 0.0) + 1e-6) / f32::from(i16::MAX);
         let whole: [i16; INPUTS] = in_units(input, unit);
         let mut output = [0.0; OUTPUTS];
         for (index, block) in self.blocks[..OUTPUTS.div_ceil(BLOCK)].iter().enumerate() {

@@ -18,6 +18,13 @@ const CHANNELS: usize = KEY + ECHOES * VALUE;
 /// An echo is fetched this many frames early, so that it tells what is about to come round again.
 const FORESIGHT: usize = 3;
 const MEMORY_FRAMES: f32 = 128.0;
+/// Lags whose likeness is summed together in registers.
+const RUN: usize = 48;
+
+/// A frame's values for each echo in turn.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Values([f32; ECHOES * VALUE]);
 
 pub(super) struct Echo {
     priors: [[f32; LAGS]; ECHOES],
@@ -32,7 +39,7 @@ pub(super) struct Echoes {
     /// Each key channel's past. It is written twice, so that any stretch of it is one slice.
     keys: Vec<[f32; 2 * KEPT]>,
     /// Each frame's values, written twice as well.
-    values: Vec<[f32; ECHOES * VALUE]>,
+    values: Vec<Values>,
     likeness: [f32; LAGS],
 }
 
@@ -40,15 +47,37 @@ impl Echoes {
     pub(super) fn new() -> Self {
         Self {
             keys: vec![[0.0; _]; KEY],
-            values: vec![[0.0; _]; 2 * KEPT],
+            values: vec![Values([0.0; _]); 2 * KEPT],
             likeness: [0.0; _],
         }
     }
 
     pub(super) fn reset(&mut self) {
         self.keys.as_flattened_mut().fill(0.0);
-        self.values.fill([0.0; _]);
+        self.values.fill(Values([0.0; _]));
         self.likeness.fill(0.0);
+    }
+
+    /// Brings the likeness at each lag up to date with a frame's key, and keeps the key.
+    #[inline(always)]
+    fn compare(&mut self, key: &[f32; KEY], now: usize) {
+        for (run, kept) in self
+            .likeness
+            .as_chunks_mut::<RUN>()
+            .0
+            .iter_mut()
+            .enumerate()
+        {
+            let mut likeness = floats(|lag| kept[lag] * (1.0 - 1.0 / MEMORY_FRAMES));
+            for (keys, key) in self.keys.iter().zip(key) {
+                let earlier = &keys[now + 1 + run * RUN..][..RUN];
+                likeness = floats(|lag| likeness[lag] + key / MEMORY_FRAMES * earlier[lag]);
+            }
+            *kept = likeness;
+        }
+        for (keys, &key) in self.keys.iter_mut().zip(key) {
+            (keys[now], keys[now + KEPT]) = (key, key);
+        }
     }
 }
 
@@ -73,20 +102,12 @@ impl Echo {
         let now = (frame % KEPT as u64) as usize;
         let projected = self.project.apply(input);
         let key: [f32; KEY] = normalised(&floats(|channel| projected[channel]));
-        let values = floats(|channel| projected[KEY + channel]);
+        let values = Values(floats(|channel| projected[KEY + channel]));
         (past.values[now], past.values[now + KEPT]) = (values, values);
 
-        let mut likeness: [f32; LAGS] =
-            floats(|lag| past.likeness[lag] * (1.0 - 1.0 / MEMORY_FRAMES));
-        for (keys, &key) in past.keys.iter_mut().zip(&key) {
-            let earlier = &keys[now + 1..][..LAGS];
-            for lag in 0..LAGS {
-                likeness[lag] += key / MEMORY_FRAMES * earlier[lag];
-            }
-            (keys[now], keys[now + KEPT]) = (key, key);
-        }
-        past.likeness = likeness;
-        let mean = sum(&likeness) / LAGS as f32;
+        past.compare(&key, now);
+        let likeness = &past.likeness;
+        let mean = sum(likeness) / LAGS as f32;
         let centred: [f32; LAGS] = floats(|lag| likeness[lag] - mean);
         let scale = (dot(&centred, &centred) / LAGS as f32 + 0.01)
             .sqrt()
@@ -107,9 +128,9 @@ impl Echo {
 
 vectorised! {
     /// Each echo's mean of its own values, weighted by lag.
-    fn fetch(weights: &[[f32; LAGS]; ECHOES], values: &[[f32; ECHOES * VALUE]]) -> [f32; ECHOES * VALUE] {
+    fn fetch(weights: &[[f32; LAGS]; ECHOES], values: &[Values]) -> [f32; ECHOES * VALUE] {
         let mut fetched = [0.0; ECHOES * VALUE];
-        for (lag, values) in values[..LAGS].iter().enumerate() {
+        for (lag, Values(values)) in values[..LAGS].iter().enumerate() {
             for channel in 0..ECHOES * VALUE {
                 fetched[channel] += weights[channel / VALUE][lag] * values[channel];
             }

@@ -1,7 +1,7 @@
 //! Two channels of anything a host may send, made into frames of clean mono.
 
 use super::Evidence;
-use super::vector::{average, covariance, highest, sum, vectorised};
+use super::vector::{average, covariance, furthest, sum, vectorised};
 use crate::time::SampleRate;
 
 /// Samples outside this range are faults or denormals, not sound. It spans -180 to +24 dBFS.
@@ -119,7 +119,6 @@ vectorised! {
         for ((mono, left), right) in mono.iter_mut().zip(left).zip(right) {
             *mono = 0.5 * (left + sign * right);
         }
-        let dc = 0.5 * (left_dc + sign * right_dc);
-        highest(mono, |sample| (sample - dc).abs())
+        furthest(mono, 0.5 * (left_dc + sign * right_dc))
     }
 }

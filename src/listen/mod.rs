@@ -29,7 +29,9 @@ pub(crate) use features::{ACCENTS, REGISTERS};
 pub(crate) use hearing::{HINDSIGHT, Hearing, PHASES, PLACES, PLACES_IN_THREE, TEMPI, tempo_class};
 pub(crate) use onset::Onset;
 pub(crate) use step::{Middle, PARTS, Sound, Step};
-pub(crate) use vector::{average, dot, exp, floats, ln, squared_distance, sum, vectorised};
+pub(crate) use vector::{
+    average, dot, exp, floats, furthest, ln, squared_distance, sum, vectorised,
+};
 
 use crate::time::SampleRate;
 use features::Features;

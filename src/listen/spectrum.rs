@@ -7,6 +7,7 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner};
 use rustfft::FftPlanner;
+use wide::f32x4;
 
 use super::fft::LowBins;
 use super::vector::{floats, vectorised};
@@ -32,7 +33,7 @@ struct Analyser {
 /// A band's first bin, and its weights from there.
 struct Triangle {
     first: usize,
-    weights: Vec<[f32; RUN]>,
+    weights: Vec<f32x4>,
 }
 
 impl Analyser {
@@ -55,7 +56,7 @@ impl Analyser {
                 .step_by(RUN)
                 .take_while(|&bin| weight(bin) > -1e-6);
             let weights = runs
-                .map(|bin| floats(|lane| weight(bin + lane).max(0.0) as f32))
+                .map(|bin| floats::<RUN>(|lane| weight(bin + lane).max(0.0) as f32).into())
                 .collect();
             Triangle { first, weights }
         };
@@ -78,11 +79,11 @@ vectorised! {
             *power = bin.norm_sqr();
         }
         for (magnitude, Triangle { first, weights }) in magnitudes.iter_mut().zip(triangles) {
-            let mut sums = [0.0; RUN];
-            for (powers, weights) in powers[*first..].as_chunks::<RUN>().0.iter().zip(weights) {
-                sums = floats(|lane| sums[lane] + powers[lane] * weights[lane]);
+            let mut sums = f32x4::ZERO;
+            for (&powers, &weights) in powers[*first..].as_chunks::<RUN>().0.iter().zip(weights) {
+                sums += f32x4::from(powers) * weights;
             }
-            *magnitude = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+            *magnitude = sums.reduce_add();
         }
         for magnitude in magnitudes {
             *magnitude = magnitude.sqrt();

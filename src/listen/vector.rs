@@ -2,6 +2,8 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2};
 
+use wide::f32x4;
+
 /// Compiles a function once for each instruction set and picks one at run time.
 /// The loops below are inlined, so they take on the set of their caller.
 macro_rules! vectorised {
@@ -12,8 +14,8 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
-/// Floats in the widest register. Sums are kept in this many lanes, since the compiler may not reorder them.
-const LANES: usize = 16;
+/// Registers in which a sum is kept, so that one addition need not wait for the last.
+const WAYS: usize = 4;
 
 /// `std::array::from_fn` for floats. That one is not always inlined, and then runs a value at a time.
 #[inline(always)]
@@ -42,27 +44,34 @@ pub(crate) fn exp(power: f32) -> f32 {
     root.powi(32)
 }
 
-/// Folds pairs of values into lanes, then the lanes into one.
+/// Joins the terms of pairs of values. Left to itself, the compiler would take them only two at a time.
 #[inline(always)]
 fn reduce(
     a: &[f32],
     b: &[f32],
-    term: impl Fn(f32, f32) -> f32,
-    join: impl Fn(f32, f32) -> f32,
+    term: impl Fn(f32x4, f32x4) -> f32x4,
+    join: impl Fn(f32x4, f32x4) -> f32x4,
 ) -> f32 {
     let length = a.len().min(b.len());
-    let (a, a_rest) = a[..length].as_chunks::<LANES>();
-    let (b, b_rest) = b[..length].as_chunks::<LANES>();
-    let mut lanes = [0.0; LANES];
+    let [(a, a_last), (b, b_last)] = [a[..length].as_chunks::<4>(), b[..length].as_chunks()];
+    let [(a, a_rest), (b, b_rest)] = [a.as_chunks::<WAYS>(), b.as_chunks()];
+    let mut ways = [f32x4::ZERO; WAYS];
     for (a, b) in a.iter().zip(b) {
-        for lane in 0..LANES {
-            lanes[lane] = join(lanes[lane], term(a[lane], b[lane]));
+        for way in 0..WAYS {
+            ways[way] = join(ways[way], term(a[way].into(), b[way].into()));
         }
     }
-    let rest = a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b));
-    let eight: [f32; 8] = floats(|lane| join(lanes[lane], lanes[lane + 8]));
-    let [a, b, c, d] = floats(|lane| join(eight[lane], eight[lane + 4]));
-    rest.fold(join(join(a, c), join(b, d)), join)
+    let mut lanes = join(join(ways[0], ways[2]), join(ways[1], ways[3]));
+    for (&a, &b) in a_rest.iter().zip(b_rest) {
+        lanes = join(lanes, term(a.into(), b.into()));
+    }
+    let [w, x, y, z] = lanes.to_array();
+    let [even, odd, ..] = join(lanes, [y, z, w, x].into()).to_array();
+    let mut total = join(even.into(), odd.into());
+    for (&a, &b) in a_last.iter().zip(b_last) {
+        total = join(total, term(a.into(), b.into()));
+    }
+    total.to_array()[0]
 }
 
 #[inline(always)]
@@ -75,14 +84,14 @@ pub(crate) fn sum(values: &[f32]) -> f32 {
     reduce(values, values, |value, _| value, |a, b| a + b)
 }
 
-/// The largest value, or zero if that is larger.
+/// The greatest distance of any value from a centre.
 #[inline(always)]
-pub(super) fn highest(values: &[f32], measure: impl Fn(f32) -> f32) -> f32 {
+pub(crate) fn furthest(values: &[f32], centre: f32) -> f32 {
     reduce(
         values,
         values,
-        |value, _| measure(value),
-        |a, b| if a > b { a } else { b },
+        |value, _| (value - centre).abs(),
+        f32x4::fast_max,
     )
 }
 
@@ -108,7 +117,7 @@ pub(super) fn normalised<const N: usize>(values: &[f32; N]) -> [f32; N] {
 #[inline(always)]
 pub(super) fn softmax(values: &mut [f32]) {
     const FLOOR: f32 = 1000.0;
-    let top = highest(values, |value| value + FLOOR) - FLOOR;
+    let top = furthest(values, -FLOOR) - FLOOR;
     for value in values.iter_mut() {
         *value = exp((*value - top).max(-24.0));
     }
