@@ -3,7 +3,7 @@
 mod filter;
 mod groove;
 
-use crate::listen::{Counter, PLACES, Step};
+use crate::listen::{Counter, PLACES, Step, Uneven};
 use crate::time::Signature;
 use filter::{BarFilter, MOST_PLACES};
 
@@ -147,10 +147,13 @@ impl Bars {
         };
         let margin = |persuasion: f32| if running { persuasion } else { 1.0 };
         let Some(counter) = &mut self.counter else {
-            let odds = |place: usize| match self.folded {
-                true if place == steps_ago % steps => downbeat,
-                true => 0.1,
-                false => Clue { places, downbeat }.odds(place, steps),
+            let known =
+                Uneven::of(self.signature, steps).map(|meter| meter.odds(places, Some(heard)));
+            let odds = |place: usize| match &known {
+                Some(odds) => odds(place),
+                None if self.folded && place == steps_ago % steps => downbeat,
+                None if self.folded => 0.1,
+                None => Clue { places, downbeat }.odds(place, steps),
             };
             filter.weigh(odds, &heard.sound, held);
             self.take_likeliest(margin(FILTERS_PERSUASION));

@@ -14,9 +14,19 @@ pub(super) fn felt_beat(signature: Option<Signature>) -> f64 {
     }
 }
 
+fn felt_beats(signature: Option<Signature>) -> f64 {
+    signature.map_or(4.0, |signature| signature.bar().0) / felt_beat(signature)
+}
+
+/// Whether a bar is anything but one to four felt beats.
+pub(super) fn is_uneven(signature: Signature) -> bool {
+    let beats = felt_beats(Some(signature));
+    beats > 4.0 || beats.fract() != 0.0
+}
+
 /// The fewest equal steps into which a felt beat must be cut for a bar to hold a whole number of them.
 pub(super) fn fold(signature: Option<Signature>) -> usize {
-    let beats = signature.map_or(4.0, |signature| signature.bar().0) / felt_beat(signature);
+    let beats = felt_beats(signature);
     [1, 2, FINEST_FOLD]
         .into_iter()
         .find(|&fold| (beats * fold as f64).fract() == 0.0)

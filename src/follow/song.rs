@@ -1,7 +1,7 @@
 //! The one reading of the music that is being followed: a grid of steps, and their count in bars.
 
 use super::bars::Bars;
-use super::counting::fold;
+use super::counting::{fold, is_uneven};
 use super::pulse::Pulse;
 use super::recent::Recent;
 use super::steps::{Lead, Steps};
@@ -13,6 +13,8 @@ use crate::time::Signature;
 const WEIGH_AT: f64 = 0.75;
 /// The belief in a count that is carried over to another pulse, or taken from a song's first sound.
 const GUESSED_BELIEF: f32 = 0.3;
+/// The belief in an uneven song's first sound. Its groove may not tell 4+3 from 3+4, so this is held as a count-in is.
+const UNEVEN_OPENING_BELIEF: f32 = 0.6;
 /// Seconds within which a song's first sound lies on a step.
 const ON_THE_STEP: f64 = 0.04;
 /// Steps for which a change of tempo has gone on, at the least, by the time that a rival is taken up for it.
@@ -76,7 +78,12 @@ impl Song {
     pub(super) fn open_at(&mut self, seconds: f64) {
         let Pulse { period, next } = self.pulse();
         if wrapped(seconds - next, period).abs() < ON_THE_STEP {
-            self.place(seconds, 0.0, 1.0, GUESSED_BELIEF);
+            let belief = if is_uneven(self.bars.signature()) {
+                UNEVEN_OPENING_BELIEF
+            } else {
+                GUESSED_BELIEF
+            };
+            self.place(seconds, 0.0, 1.0, belief);
         }
     }
 

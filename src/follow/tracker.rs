@@ -17,7 +17,7 @@ use super::song::Song;
 use super::steps::{FILTER_DOUBT, Lead, Steps};
 use super::taps::Taps;
 use super::{FRAME, Settings, wrapped};
-use crate::listen::{Counter, Hearing, PLACES_IN_THREE, average};
+use crate::listen::{Counter, Hearing, PLACES_IN_THREE, Uneven, average};
 use crate::time::{Bpm, Quarters, Seconds};
 use absence::{Absence, BREAK};
 use case::Case;
@@ -90,6 +90,7 @@ pub(super) struct Tracker {
 impl Tracker {
     pub(super) fn new() -> Self {
         Counter::load();
+        Uneven::load();
         Self {
             settings: Settings::default(),
             filter: PulseFilter::new(),

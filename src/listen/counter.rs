@@ -10,7 +10,7 @@ use super::dense::{Dense, Weights};
 use super::hearing::{PLACES_IN_FOUR, PLACES_IN_THREE};
 use super::likeness::Combs;
 use super::step::Step;
-use super::vector::{exp, floats, ln, softmax, vectorised};
+use super::vector::{exp, floats, joined, ln, softmax, vectorised};
 
 const VOTERS: usize = 3;
 const MEMORY: usize = 64;
@@ -114,8 +114,7 @@ impl Counter {
         let youth = 6.0 / (6 + self.combs.steps()) as f32;
         let (middle, length) = (step.middle, ln(2.0 * step.seconds));
         let likeness = self.combs.hear(step.sound, middle.chroma);
-        let (mut clues, mut filled) = ([0.0; CLUES], 0);
-        for (values, scale, offset) in [
+        joined([
             (&middle.places[..], 2.0, 0.0),
             (&middle.places.map(|odds| ln(odds + 0.01)), 0.5, 1.0),
             (&[youth, length], 1.0, 0.0),
@@ -124,13 +123,7 @@ impl Counter {
             (&likeness.means[0], 0.5, 1.0),
             (likeness.teeth.as_flattened(), 1.0, 0.0),
             (&middle.gist, 0.5, 0.0),
-        ] {
-            for (clue, value) in clues[filled..].iter_mut().zip(values) {
-                *clue = value * scale + offset;
-            }
-            filled += values.len();
-        }
-        clues
+        ])
     }
 
     fn think(&mut self, clues: Option<[f32; CLUES]>) {

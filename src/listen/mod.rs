@@ -21,6 +21,7 @@ mod spectrum;
 mod step;
 #[cfg(test)]
 mod tests;
+mod uneven;
 mod vector;
 
 pub(crate) use counter::Counter;
@@ -29,6 +30,7 @@ pub(crate) use features::{ACCENTS, REGISTERS};
 pub(crate) use hearing::{HINDSIGHT, Hearing, PHASES, PLACES, PLACES_IN_THREE, TEMPI, tempo_class};
 pub(crate) use onset::Onset;
 pub(crate) use step::{Middle, PARTS, Sound, Step};
+pub(crate) use uneven::Uneven;
 pub(crate) use vector::{
     average, dot, exp, floats, furthest, ln, squared_distance, sum, vectorised,
 };

@@ -1,6 +1,7 @@
 use std::f64::consts::TAU;
 
 use super::*;
+use crate::time::Signature;
 
 const RATE: u64 = 22_050;
 
@@ -109,17 +110,38 @@ fn counts(stride: impl Fn(usize) -> usize) -> Vec<f32> {
     beliefs
 }
 
-#[test]
-fn counts_equal_those_of_training() {
-    let (ours, theirs) = (counts(|_| 1), include_bytes!("counter-parity.bin"));
+#[track_caller]
+fn assert_odds_as_in_training(ours: &[f32], theirs: &[u8]) {
     let theirs = theirs.as_chunks().0.iter().copied().map(f32::from_le_bytes);
     assert_eq!(ours.len(), theirs.len());
-    for (index, (ours, theirs)) in ours.into_iter().zip(theirs).enumerate() {
+    for (index, (ours, theirs)) in ours.iter().zip(theirs).enumerate() {
         assert!(
             (ours - theirs).abs() < 0.005,
             "value {index}: {ours} here, {theirs} in training"
         );
     }
+}
+
+#[test]
+fn counts_equal_those_of_training() {
+    assert_odds_as_in_training(&counts(|_| 1), include_bytes!("counter-parity.bin"));
+}
+
+#[test]
+fn places_in_uneven_meters_equal_those_of_training() {
+    let mut ours = Vec::new();
+    for (sound, middle) in &test_steps() {
+        let step = Step {
+            sound: *sound,
+            middle,
+            seconds: 0.32,
+        };
+        for (steps, note) in uneven::METERS {
+            let meter = Uneven::of(Signature::new(steps as u32, note).unwrap(), steps).unwrap();
+            ours.extend((0..steps).map(meter.odds(middle.places, Some(&step))));
+        }
+    }
+    assert_odds_as_in_training(&ours, include_bytes!("uneven-parity.bin"));
 }
 
 #[test]
@@ -132,7 +154,12 @@ fn whole_bars_that_are_not_heard_leave_the_count_as_it_was() {
 
 #[test]
 fn the_weights_are_under_a_megabyte() {
-    assert!(include_bytes!("weights.bin").len() + include_bytes!("counter.bin").len() < 1_000_000);
+    let files: [&[u8]; 3] = [
+        include_bytes!("weights.bin"),
+        include_bytes!("counter.bin"),
+        include_bytes!("uneven.bin"),
+    ];
+    assert!(files.concat().len() < 1_000_000);
 }
 
 #[test]

@@ -27,6 +27,20 @@ pub(crate) fn floats<const N: usize>(value: impl Fn(usize) -> f32) -> [f32; N] {
     values
 }
 
+/// Rows of values one after another, each with its own scale and offset.
+pub(super) fn joined<const N: usize, const ROWS: usize>(
+    rows: [(&[f32], f32, f32); ROWS],
+) -> [f32; N] {
+    let (mut all, mut filled) = ([0.0; N], 0);
+    for (values, scale, offset) in rows {
+        for (slot, value) in all[filled..].iter_mut().zip(values) {
+            *slot = value * scale + offset;
+        }
+        filled += values.len();
+    }
+    all
+}
+
 /// The natural logarithm of a positive, normal number to within 1e-5, free of calls.
 #[inline(always)]
 pub(crate) fn ln(value: f32) -> f32 {

@@ -171,3 +171,20 @@ fn the_evidence_and_the_rate_reach_every_output_but_never_the_recording() {
         .run("convert a.json --audio a.wav --to json -o a.wav")
         .fails(1, "would replace the recording");
 }
+
+#[test]
+fn the_bar_lines_of_uneven_meters_are_found() {
+    for (signature, quarters) in [("5/4", 5.0), ("7/4", 7.0), ("7/8", 3.5), ("11/8", 5.5)] {
+        let band = Band::steady(116.0, 70).bars(&[quarters]).with_players();
+        let (folder, recording) = (Folder::new(), band.render(HERTZ));
+        put_wav(&folder, "a.wav", &recording.samples);
+        let line = format!("analyze a.wav --signature {signature} --to beats -o -");
+        let found = beats(&folder.run(&line).succeeds().out);
+        for beat in recording.beats.iter().filter(|beat| beat.position == 1) {
+            let is_it = |&(time, position): &(f64, u32)| {
+                (time - beat.seconds).abs() < 0.035 && position == 1
+            };
+            assert!(found.iter().any(is_it), "{signature}, {beat:?}: {found:?}");
+        }
+    }
+}

@@ -169,24 +169,6 @@ fn the_tempo_range_chooses_the_octave() {
 }
 
 #[test]
-fn five_four_and_seven_eight_are_followed_once_set() {
-    for (numerator, denominator) in [(5, 4), (7, 8)] {
-        let signature = Signature::new(numerator, denominator).unwrap();
-        let take = Band::steady(112.0, 140)
-            .bars(&[signature.bar().0])
-            .with_players()
-            .render(RATE);
-        let log = Stage::with(|settings| settings.signature = Some(signature)).finish(&take);
-        log.assert_on_the_bar(&take.beats[8 * numerator as usize..]);
-        let last = log.beats.last().unwrap();
-        assert!(
-            last.signature == signature && (last.bpm - 112.0).abs() < 0.5,
-            "{last:?}"
-        );
-    }
-}
-
-#[test]
 fn six_eight_is_counted_in_eighths_and_its_tempo_in_quarters() {
     // Two waltz bars at 168 are one bar of 6/8 with 84 quarter notes a minute.
     let (take, signature) = (

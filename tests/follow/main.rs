@@ -4,6 +4,7 @@ mod command;
 mod controls;
 mod count_ins;
 mod grooves;
+mod meters;
 mod signals;
 mod songs;
 mod stage;

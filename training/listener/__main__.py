@@ -5,7 +5,7 @@ from pathlib import Path
 
 import torch
 
-from . import applause, clip, counting, export, label, recordings, render
+from . import applause, clip, counting, export, label, recordings, render, uneven
 from .batches import Corpus
 from .fit import Trainer
 from .network import Network
@@ -22,6 +22,7 @@ LATER_FITS = (
 AVERAGED = ("third", "fourth")
 # The counter learns from longer clips, of its own shards, and from so many shards of medleys.
 SONG_SECONDS, SONG_SHARDS, MEDLEY_SHARDS = 50, range(206, 246), range(123)
+UNEVEN_SHARDS = range(40)
 
 
 def clips_in(folder: Path) -> list[clip.Clip]:
@@ -56,7 +57,7 @@ def train(data: Path, work: Path, out: Path) -> None:
 
 
 def train_counter(data: Path, work: Path, out: Path) -> None:
-    """For the network whose weights are in `out`."""
+    """And the reader of uneven meters, for the network whose weights are in `out`."""
     network = export.read(out / "weights.bin")
     render.render(data, work / "songs", SONG_SHARDS, seconds=SONG_SECONDS)
     recordings.collect(work / "packages", work / "recorded")
@@ -65,6 +66,8 @@ def train_counter(data: Path, work: Path, out: Path) -> None:
     corpus.recorded = list(filter(label.is_usual, clips_in(work / "labelled-songs")))
     counting.gather(network, corpus, work / "medleys", MEDLEY_SHARDS)
     export.export_counter(counting.fit(work / "medleys"), network, out)
+    uneven.gather(network, corpus, work / "uneven", UNEVEN_SHARDS)
+    export.export_reader(uneven.fit(work / "uneven"), network, out)
 
 
 if __name__ == "__main__":

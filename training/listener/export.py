@@ -15,6 +15,7 @@ from .features import features
 from .network import Network, listen
 from .spectra import FPS, RATE, Floats, spectra
 from .steps import clues, pooled
+from .uneven import METERS, Reader
 
 # Rust multiplies this many outputs at a time; a layer is padded to a multiple.
 BLOCK = 64
@@ -45,17 +46,22 @@ def flat(model: nn.Module) -> Tensor:
     return torch.cat([tensor.flatten() for tensor in tensors(model)])
 
 
-def write(model: Model, path: Path) -> Model:
-    """Write the weights as little-endian bfloat16. Returns the model as src/listen/dense.rs runs it."""
-    path.write_bytes(flat(model).detach().bfloat16().view(torch.int16).numpy().astype("<i2").tobytes())
-    as_run = deepcopy(model)
-    for name, parameter in as_run.named_parameters():
+def as_run(model: Model) -> Model:
+    """A copy whose weights are rounded as src/listen/dense.rs rounds them."""
+    rounded = deepcopy(model)
+    for name, parameter in rounded.named_parameters():
         parameter.data = parameter.data.bfloat16().float()
         if "weight" in name:
             # Eight bits each, in units of each output's own.
             units = parameter.data.abs().amax(1, keepdim=True).clamp(min=1e-6) / 127
             parameter.data = (parameter.data / units).round() * units
-    return as_run
+    return rounded
+
+
+def write(model: Model, path: Path) -> Model:
+    """Write the weights as little-endian bfloat16. Returns the model as it runs."""
+    path.write_bytes(flat(model).detach().bfloat16().view(torch.int16).numpy().astype("<i2").tobytes())
+    return as_run(model)
 
 
 def read(path: Path) -> Network:
@@ -84,11 +90,22 @@ def export(network: Network, folder: Path) -> None:
     (folder / "parity.bin").write_bytes(rows.numpy().astype("<f4").tobytes())
 
 
+def test_steps(network: Network) -> Tensor:
+    beats = np.arange(FIXTURE_BEAT, FIXTURE_SECONDS * FPS, FIXTURE_BEAT, dtype=np.float64)
+    return torch.from_numpy(pooled(as_run(network), features(spectra(test_signal())), beats))
+
+
 def export_counter(counter: Counter, network: Network, folder: Path) -> None:
     """Write counter.bin, and its counts of the test signal, of which it is told that the first is a downbeat."""
-    beats = np.arange(FIXTURE_BEAT, FIXTURE_SECONDS * FPS, FIXTURE_BEAT, dtype=np.float64)
-    steps = torch.from_numpy(pooled(network, features(spectra(test_signal())), beats))[None]
+    steps = test_steps(network)[None]
     told = torch.zeros(1, steps.shape[1], TOLD)
     told[0, 0, 0], told[..., -1] = 0.9, 1
     counts = write(counter, folder / "counter.bin")(clues(steps), told).detach()
     (folder / "counter-parity.bin").write_bytes(counts.numpy().astype("<f4").tobytes())
+
+
+def export_reader(reader: Reader, network: Network, folder: Path) -> None:
+    """Write uneven.bin, and its odds of each place of each meter in the test signal."""
+    logits = write(reader, folder / "uneven.bin")(test_steps(network)).detach()
+    odds = torch.cat([meter.softmax(-1) for meter in logits.split([steps for steps, _ in METERS], -1)], -1)
+    (folder / "uneven-parity.bin").write_bytes(odds.numpy().astype("<f4").tobytes())

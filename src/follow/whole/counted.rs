@@ -2,7 +2,7 @@
 
 use super::lanes::Lanes;
 use crate::follow::bars::Clue;
-use crate::listen::PLACES;
+use crate::listen::{PLACES, Uneven};
 
 /// The costs, as logarithms, of one bar of another length and of a change of meter.
 const ODD_BAR: f32 = 15.0;
@@ -33,7 +33,12 @@ fn clue(lanes: &Lanes, start: i64, end: i64) -> Clue {
 }
 
 /// For each pulse, its place from 0 and the probability that was heard of it. `meters` are the bar lengths, in pulses, to choose among.
-pub(super) fn count(lanes: &Lanes, pulses: &[i64], meters: &[usize]) -> Vec<(usize, f32)> {
+pub(super) fn count(
+    lanes: &Lanes,
+    pulses: &[i64],
+    meters: &[usize],
+    uneven: Option<Uneven>,
+) -> Vec<(usize, f32)> {
     // The last state of each meter is an added beat.
     let states: Vec<(usize, usize)> = meters
         .iter()
@@ -66,6 +71,7 @@ pub(super) fn count(lanes: &Lanes, pulses: &[i64], meters: &[usize]) -> Vec<(usi
             start,
             pulses.get(index + 1).copied().unwrap_or(start + 12),
         );
+        let known = uneven.map(|meter| meter.odds(clue.places, None));
         let top = scores.iter().copied().fold(f32::MIN, f32::max);
         let step = |&(meter, place): &(usize, usize)| {
             let ways = states
@@ -81,10 +87,10 @@ pub(super) fn count(lanes: &Lanes, pulses: &[i64], meters: &[usize]) -> Vec<(usi
             } else {
                 1.0 - clue.downbeat
             };
-            let then = if meter > 1 {
-                clue.odds(place.min(meter - 1), meter)
-            } else {
-                1.0
+            let then = match &known {
+                Some(odds) => odds(place.min(meter - 1)),
+                None if meter > 1 => clue.odds(place.min(meter - 1), meter),
+                None => 1.0,
             };
             (
                 before

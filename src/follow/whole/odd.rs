@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use super::chain::{Anchor, best_chain, lengths_near};
+use super::counted::count;
 use super::lanes::Lanes;
 use super::{HeardBeat, Seed};
 use crate::follow::counting::note_value;
 use crate::follow::{FRAME, Settings};
-use crate::listen::tempo_class;
+use crate::listen::{Uneven, tempo_class};
 use crate::time::{Seconds, Signature};
 
 /// The ratio by which a bar's length may stray from the usual one.
@@ -127,7 +128,21 @@ pub(super) fn decode(
     let pattern: Vec<f32> = (0..signature.numerator())
         .map(|step| if on_quarter(step) { 1.0 } else { 0.5 })
         .collect();
-    bars(lanes, song, usual, &pattern, Anchor::Nowhere)
+    let mut beats = bars(lanes, song, usual, &pattern, Anchor::Nowhere);
+    if let Some(meter) = Uneven::of(signature, pattern.len()) {
+        let frames: Vec<i64> = beats
+            .iter()
+            .map(|beat| (beat.time.0 / FRAME).round() as i64)
+            .collect();
+        for (beat, (place, _)) in
+            beats
+                .iter_mut()
+                .zip(count(lanes, &frames, &[pattern.len()], Some(meter)))
+        {
+            beat.position = place as u32 + 1;
+        }
+    }
+    beats
 }
 
 pub(super) fn infer(

@@ -8,7 +8,7 @@ use super::lanes::Lanes;
 use super::{HeardBeat, Seed};
 use crate::follow::counting::{felt_beat, note_value};
 use crate::follow::{FRAME, Settings};
-use crate::listen::{PLACES_IN_THREE, tempo_class};
+use crate::listen::{PLACES_IN_THREE, Uneven, tempo_class};
 use crate::time::{Seconds, Signature};
 
 /// Frames in a pulse: 250 to 40 a minute.
@@ -151,10 +151,12 @@ pub(super) fn decode(lanes: &Lanes, song: Range<usize>, settings: &Settings) -> 
             .find(|pulses| pulses.fract() == 0.0)
             .unwrap_or(1.0) as usize
     };
+    let meters: Vec<usize> = signatures.iter().map(meter).collect();
     let places = count(
         lanes,
         &pulses,
-        &signatures.iter().map(meter).collect::<Vec<_>>(),
+        &meters,
+        Uneven::of(signatures[0], meters[0]).filter(|_| note == 1.0),
     );
     written(lanes, &pulses, &places, note, signatures[0])
 }
@@ -169,7 +171,7 @@ pub(super) fn infer(
     let meter = (seed.signature.bar().0 / note) as usize;
     let periods = lengths_near((seed.end - seed.start).0 / FRAME / meter as f64, STRAY);
     let pulses = pulses(lanes, frames, &periods, anchor, false);
-    let mut places = count(lanes, &pulses, &[meter]);
+    let mut places = count(lanes, &pulses, &[meter], Uneven::of(seed.signature, meter));
     let last = pulses.len().saturating_sub(1);
     // Outwards from the corrected bar, count on regardless until the network agrees. If it does so soon, it takes over.
     for away in 0..pulses.len() {
