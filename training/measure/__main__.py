@@ -1,14 +1,16 @@
 """Print the accuracy table, and plot the worst recordings of each set."""
 
 import argparse
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
-from . import beats, drills, plot, songs
+from . import beats, drills, meters, plot, songs
 from .runs import run
 
 WORST = 3
+COMMANDS = (["follow"], ["analyze", "--to", "beats", "-o", "-"])
 
 
 def measure(command: list[str | Path], folder: Path, out: Path) -> str:
@@ -24,6 +26,13 @@ def measure(command: list[str | Path], folder: Path, out: Path) -> str:
             worst = runs[index]
             plot.plot(worst.truth, worst.found, worst.transport, worst.name, out / f"worst-{rank + 1}.png")
     return row(cells)
+
+
+def downbeats_in(signature: str, cut_in: bool, command: list[str | Path], work: Path) -> str:
+    """The downbeat F of a meter's takes, with its signature set."""
+    truths, out = meters.render(signature, cut_in, work / "sets/meters"), work / command[1] / "meters"
+    runs = [run([*command, "--signature", signature], truth, out) for truth in truths]
+    return f"{np.mean([beats.agreement(one.truth, one.found)[1] for one in runs]):.0f}"
 
 
 def row(cells: list[str]) -> str:
@@ -42,7 +51,7 @@ def main() -> None:
     if not arguments.recordings.is_dir():
         print(f"{arguments.recordings} is missing, so its sets are left out")
     print(row(["command", "set", "files", "beat F", "downbeat F", "CMLt", "to Start", "holds"]))
-    for command in (["follow"], ["analyze", "--to", "beats", "-o", "-"]):
+    for command in COMMANDS:
         for folder in [*folders, arguments.work / "sets/songs", arguments.work / "sets/asap"]:
             flags = ["--response", "beat"] if (command[0], folder.name) == ("follow", "asap") else []
             out = arguments.work / command[0] / folder.name
@@ -52,6 +61,10 @@ def main() -> None:
         truths = drills.render(name, arguments.work / "sets/drills")
         runs = [run([arguments.barline, "follow"], truth, arguments.work / "follow/drills") for truth in truths]
         print(row([name, str(len(runs)), str(sum(map(drill.passes, runs)))]), flush=True)
+    print(row(["downbeat F", "heard from", *meters.GROOVES]))
+    for command, cut_in in product(COMMANDS, (False, True)):
+        cells = [downbeats_in(one, cut_in, [arguments.barline, *command], arguments.work) for one in meters.GROOVES]
+        print(row([command[0], "mid-song" if cut_in else "the top", *cells]), flush=True)
     print(f"Beats, and plots of the worst recordings, are in {arguments.work}")
 
 
