@@ -142,6 +142,17 @@ fn a_negative_offset_puts_a_followed_clock_ahead_of_the_band() {
 }
 
 #[test]
+fn following_an_uneven_meter_allocates_nothing() {
+    let band = rig::band::Band::steady(120.0, 35)
+        .bars(&[7.0])
+        .with_players();
+    let mut stage = Stage::new(Source::Listen);
+    stage.controls.follow.signature = "7/4".parse().ok();
+    let out = stage.play(&band.render(RATE.get()).samples);
+    assert_eq!(out.beats.last().map(|beat| beat.position), Some(7));
+}
+
+#[test]
 fn changing_an_offset_glides_and_loses_no_tick() {
     let mut stage = Stage::manual(120.0);
     for offset in [0.0, 0.25, -0.25, 0.01] {
