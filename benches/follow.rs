@@ -19,8 +19,14 @@ fn main() {
     let minute = Band::ramp(116.0, 124.0, 120).with_players();
     let folder = tempfile::tempdir().expect("a temporary folder");
     let named = std::env::args().skip(1).find(|arg| !arg.starts_with("--"));
-    let audio = named.map_or_else(|| ten_minutes(&minute, folder.path()), PathBuf::from);
-    beside_aubio(&audio);
+    match named {
+        Some(audio) => beside_aubio(Path::new(&audio)),
+        None => {
+            for hertz in [44_100, 22_050] {
+                beside_aubio(&ten_minutes(&minute, hertz, folder.path()));
+            }
+        }
+    }
 
     let music = minute.render(RATE).samples;
     memory(&music);
@@ -30,22 +36,22 @@ fn main() {
     hours(&music);
 }
 
-/// Mono, 16 bits, 44.1 kHz.
-fn ten_minutes(minute: &Band, folder: &Path) -> PathBuf {
+/// Mono, 16 bits.
+fn ten_minutes(minute: &Band, hertz: u32, folder: &Path) -> PathBuf {
     let spec = hound::WavSpec {
         channels: 1,
-        sample_rate: 44_100,
+        sample_rate: hertz,
         bits_per_sample: 16,
         sample_format: hound::SampleFormat::Int,
     };
-    let path = folder.join("band.wav");
+    let path = folder.join(format!("{hertz}.wav"));
     let mut writer = hound::WavWriter::create(&path, spec).expect("a file");
     for sample in minute
-        .render(44_100)
+        .render(hertz)
         .samples
         .iter()
         .cycle()
-        .take(600 * 44_100)
+        .take(600 * hertz as usize)
     {
         writer
             .write_sample((sample * 20_000.0) as i16)
@@ -99,7 +105,8 @@ fn beside_aubio(audio: &Path) {
     };
     let (ours, theirs) = (median(ours), median(theirs));
     println!(
-        "CPU time: barline follow {ours:.2} s, aubiotrack {theirs:.2} s, ratio {:.2}",
+        "CPU time for {}: barline follow {ours:.2} s, aubiotrack {theirs:.2} s, ratio {:.2}",
+        audio.file_name().unwrap_or_default().display(),
         ours / theirs
     );
 }
