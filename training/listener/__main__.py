@@ -57,7 +57,7 @@ def train(data: Path, work: Path, out: Path) -> None:
 
 
 def train_counter(data: Path, work: Path, out: Path) -> None:
-    """And the reader of uneven meters, for the network whose weights are in `out`."""
+    """The counter and the reader of uneven meters, for the network whose weights are in `out`."""
     network = export.read(out / "weights.bin")
     render.render(data, work / "songs", SONG_SHARDS, seconds=SONG_SECONDS)
     recordings.collect(work / "packages", work / "recorded")
