@@ -19,7 +19,7 @@ const ATTACK_REACH: f64 = 0.018;
 const FAINTEST_ATTACK: f32 = 0.3;
 /// Frames of quiet that come before a song, and the share of the song's peak that they stay under.
 pub(super) const HUSH: i64 = 40;
-const HUSHED: f32 = 0.05;
+pub(super) const HUSHED: f32 = 0.05;
 /// An attack so few seconds into the audio is only the audio cutting in.
 const CUT_IN: f64 = 0.003;
 

@@ -13,8 +13,9 @@ use crate::time::Signature;
 const WEIGH_AT: f64 = 0.75;
 /// The belief in a count that is carried over to another pulse, or taken from a song's first sound.
 const GUESSED_BELIEF: f32 = 0.3;
-/// The belief in an uneven song's first sound. Its groove may not tell 4+3 from 3+4, so this is held as a count-in is.
-const UNEVEN_OPENING_BELIEF: f32 = 0.6;
+/// The belief in an uneven song's first sound. Its groove may not tell 4+3 from 3+4, so this earns some loyalty.
+/// Much more would hold on to a pickup.
+const UNEVEN_OPENING_BELIEF: f32 = 0.7;
 /// Seconds within which a song's first sound lies on a step.
 const ON_THE_STEP: f64 = 0.04;
 /// Steps for which a change of tempo has gone on, at the least, by the time that a rival is taken up for it.

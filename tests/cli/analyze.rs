@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use rig::band::{Band, Recording};
+use rig::band::{Band, Groove, Recording};
 
 use crate::program::{Folder, beats};
 
@@ -174,8 +174,17 @@ fn the_evidence_and_the_rate_reach_every_output_but_never_the_recording() {
 
 #[test]
 fn the_bar_lines_of_uneven_meters_are_found() {
-    for (signature, quarters) in [("5/4", 5.0), ("7/4", 7.0), ("7/8", 3.5), ("11/8", 5.5)] {
-        let band = Band::steady(116.0, 70).bars(&[quarters]).with_players();
+    let full = Band::steady(116.0, 70).with_players();
+    // Only its first hit tells where this groove's bar begins.
+    let bare = Band::steady(116.0, 70).groove(Groove::Plain);
+    for (band, signature, quarters) in [
+        (&full, "5/4", 5.0),
+        (&full, "7/4", 7.0),
+        (&full, "7/8", 3.5),
+        (&full, "11/8", 5.5),
+        (&bare, "7/8", 3.5),
+    ] {
+        let band = band.clone().bars(&[quarters]);
         let (folder, recording) = (Folder::new(), band.render(HERTZ));
         put_wav(&folder, "a.wav", &recording.samples);
         let line = format!("analyze a.wav --signature {signature} --to beats -o -");

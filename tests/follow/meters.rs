@@ -42,3 +42,11 @@ fn a_bare_groove_keeps_the_bar_line_of_its_first_hit() {
         follow(signature, &take).assert_on_the_bar(&take.beats[2 * meter.0 as usize..]);
     }
 }
+
+#[test]
+fn a_pickup_gives_way_to_the_bands_bar_line() {
+    let (signature, mut take) = in_meter(Band::steady(112.0, 140).with_players(), (7, 4));
+    let pickup = take.beats[6].seconds;
+    take.samples[..(pickup * RATE) as usize].fill(0.0);
+    follow(signature, &take).assert_on_the_bar(&take.beats[10 * 7..]);
+}

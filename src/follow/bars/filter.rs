@@ -21,9 +21,9 @@ const LAST_WEIGHT: f32 = 0.25;
 /// What is added to the network's odds, so that it can rule no place out.
 const FLOOR: f32 = 0.02;
 
-/// A belief above this in the first count means that the band gave it, with clicks or taps.
+/// A belief above this in the first count means that the band gave it, with clicks, taps or a first hit.
 const GIVEN: f32 = 0.5;
-/// The ratio by which the network may then prefer another beat of the bar, to no effect.
+/// The network may then prefer another beat of the bar by the odds of that belief, up to this ratio, to no effect.
 /// It hears many grooves half a bar out, and would wear down any belief in the end.
 const LOYALTY: f32 = 8.0;
 /// The power to which the groove's odds are raised then, so that a short bar is heard as readily.
@@ -36,7 +36,8 @@ pub(super) struct BarFilter {
     /// For each step of the groove, in each place.
     beliefs: [[f32; MOST_PLACES]; LONGEST],
     weighed: f32,
-    given: bool,
+    /// The belief in the first count.
+    first: f32,
 }
 
 impl BarFilter {
@@ -50,7 +51,7 @@ impl BarFilter {
             groove: Groove::new(places),
             beliefs,
             weighed: 0.0,
-            given: belief > GIVEN,
+            first: belief,
         }
     }
 
@@ -75,8 +76,11 @@ impl BarFilter {
         self.loosen();
         self.weighed += 1.0;
         let weight = (FIRST_WEIGHT * FIRST_STEPS / self.weighed).clamp(LAST_WEIGHT, FIRST_WEIGHT);
-        let (loyalty, groove_weight) = if self.given {
-            (LOYALTY, GIVEN_GROOVE_WEIGHT)
+        let (loyalty, groove_weight) = if self.first > GIVEN {
+            (
+                LOYALTY.min(self.first / (1.0 - self.first)),
+                GIVEN_GROOVE_WEIGHT,
+            )
         } else {
             (1.0, 1.0)
         };

@@ -10,6 +10,8 @@ const NEW_METER: f32 = 17.0;
 /// The weights of the place that the network gave at the time, and of its hindsight.
 const PLACE_SHARE: f32 = 0.5;
 const DOWNBEAT_SHARE: f32 = 0.6;
+/// In an uneven meter, the worth of each pulse that is counted from the song's first sound.
+const OPENING_WORTH: f32 = 0.2;
 
 /// What was heard of the bar between two pulses.
 fn clue(lanes: &Lanes, start: i64, end: i64) -> Clue {
@@ -63,6 +65,7 @@ pub(super) fn count(
         }
         _ => f32::INFINITY,
     };
+    let opening = uneven.and(lanes.opening(pulses));
     let mut scores = vec![0.0f32; states.len()];
     let mut trail = Vec::with_capacity(pulses.len());
     for (index, &start) in pulses.iter().enumerate() {
@@ -92,8 +95,10 @@ pub(super) fn count(
                 None if meter > 1 => clue.odds(place.min(meter - 1), meter),
                 None => 1.0,
             };
+            let in_step = opening.is_some_and(|first| (first + place) % meter == index % meter);
             (
                 before
+                    + OPENING_WORTH * f32::from(in_step)
                     + DOWNBEAT_SHARE * (hindsight + 0.03).ln()
                     + PLACE_SHARE * (then + 0.03).ln(),
                 (from, hindsight),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::HeardBeat;
-use crate::follow::recent::{Frame, time_beat};
+use crate::follow::recent::{Frame, HUSH, HUSHED, time_beat};
 use crate::follow::{FRAME, wrapped};
 use crate::listen::{Evidence, HINDSIGHT, PHASES};
 
@@ -113,6 +113,21 @@ impl<'a> Lanes<'a> {
             .find(|run| index < run.end + BREAK / 2 && run.start < index + BREAK / 2)
             .unwrap_or(index..index);
         run.start.saturating_sub(2).min(index)..run.end.max(index + 1)
+    }
+
+    /// The number of the pulse on which the sound begins out of a hush, if it begins on one.
+    pub(super) fn opening(&self, pulses: &[i64]) -> Option<usize> {
+        let peak = |frames: Range<i64>| {
+            frames
+                .map(|index| self.frame(index).peak)
+                .fold(0.0, f32::max)
+        };
+        let hush = HUSHED * peak(*pulses.first()?..pulses[0] + 2 * NOTICE as i64);
+        let first = pulses
+            .iter()
+            .position(|&pulse| peak(pulse - 1..pulse + 2) > hush)?;
+        let before = pulses[first] - 2;
+        (before > 0 && peak(before - HUSH..before) < hush).then_some(first)
     }
 
     /// Without the unheard beats at each end.
