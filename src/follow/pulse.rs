@@ -4,7 +4,9 @@
 //! tempo loses no sharpness however badly its period fits the frames.
 
 use super::{FRAME, wrapped};
-use crate::listen::{Hearing, PHASES, TEMPI, exp, floats, ln, sum, tempo_class, vectorised};
+use crate::listen::{
+    Hearing, PHASES, TEMPI, exp, floats, likeliest, ln, sum, tempo_class, vectorised,
+};
 
 /// Tempi from `SLOWEST` to `FASTEST` pulses a minute, 1.9% apart.
 const ROWS: usize = 96;
@@ -148,15 +150,8 @@ impl PulseFilter {
 
     /// The likeliest pulse as of `now`, and the share of belief that lies near it.
     pub(super) fn best(&self, now: f64) -> (Pulse, f32) {
-        let top = |values: &mut dyn Iterator<Item = f32>| {
-            values
-                .enumerate()
-                .max_by(|a, b| a.1.total_cmp(&b.1))
-                .map_or(0, |(index, _)| index)
-        };
-        let row = top(&mut self.shares.iter().copied());
-        let (share, row, bin) =
-            self.near(row, top(&mut self.rows[row].belief.iter().copied()) as i32);
+        let row = likeliest(&self.shares);
+        let (share, row, bin) = self.near(row, likeliest(&self.rows[row].belief) as i32);
         let period = 60.0 / pulses_a_minute(row) / self.fold as f64;
         (
             Pulse {

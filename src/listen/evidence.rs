@@ -14,6 +14,7 @@
 
 use super::hearing::{Hearing, PHASES, PLACES};
 use super::onset::Onset;
+use super::vector::likeliest;
 
 /// The default is silence.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,16 +30,6 @@ fn unpack(byte: u8, low: u32) -> (f32, usize) {
         f32::from(byte >> low) / f32::from(u8::MAX >> low),
         usize::from(byte & ((1 << low) - 1)),
     )
-}
-
-fn likeliest(classes: &[f32]) -> usize {
-    (0..classes.len()).fold(0, |best, class| {
-        if classes[class] > classes[best] {
-            class
-        } else {
-            best
-        }
-    })
 }
 
 impl From<&Hearing> for Evidence {

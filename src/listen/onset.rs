@@ -1,6 +1,6 @@
 //! The sharpest attack in a frame, to the millisecond. Frames alone are too coarse for a clock.
 
-use super::vector::{average, squared_distance, vectorised};
+use super::vector::{average, floats, likeliest, squared_distance, sum, vectorised};
 use crate::time::{SampleRate, Seconds};
 
 /// Milliseconds in a frame.
@@ -8,6 +8,7 @@ pub(super) const CELLS: usize = 20;
 /// Milliseconds compared on each side of a candidate. Longer is steadier in a mix, shorter is sharper.
 const BEFORE: usize = 10;
 const AFTER: usize = 3;
+const KEPT: usize = BEFORE + AFTER - 1 + CELLS;
 /// Frames over which the usual energy is averaged.
 const LEVEL_FRAMES: f32 = 100.0;
 /// Stands for the usual slope in silence. It is far under that of any music.
@@ -35,7 +36,7 @@ impl Onset {
 pub(super) struct Onsets {
     /// Samples across which the slope is taken, so that the same treble counts at any rate.
     span: usize,
-    energies: [f32; BEFORE + AFTER - 1 + CELLS],
+    energies: [f32; KEPT],
     level: f32,
 }
 
@@ -58,26 +59,30 @@ impl Onsets {
         self.energies.copy_within(CELLS.., 0);
         let newest = &mut self.energies[BEFORE + AFTER - 1..];
         slope_energies(window, self.span, newest);
-        average(&mut self.level, mean(newest), LEVEL_FRAMES);
+        average(&mut self.level, sum(newest) / CELLS as f32, LEVEL_FRAMES);
         let texture = 0.5 * self.level.sqrt() + FAINTEST_SLOPE;
-        let mut sharpest = Onset::in_cell(0, 0.0);
-        for (cell, around) in self.energies.windows(BEFORE + AFTER).enumerate() {
-            let (before, after) = (
-                mean(&around[..BEFORE]).sqrt(),
-                mean(&around[BEFORE..]).sqrt(),
-            );
-            // Frames are compared by strength too, so a hit is timed alike wherever their edges fall in it.
-            let strength = (after - before) / (after + texture);
-            if strength > sharpest.strength {
-                sharpest = Onset::in_cell(cell, strength);
-            }
-        }
-        sharpest
+        let strengths = strengths(&self.energies, texture);
+        let cell = likeliest(&strengths);
+        Onset::in_cell(cell, strengths[cell])
     }
 }
 
-fn mean(values: &[f32]) -> f32 {
-    values.iter().sum::<f32>() / values.len() as f32
+vectorised! {
+    /// Frames are compared by strength too, so a hit is timed alike wherever their edges fall in it.
+    fn strengths(energies: &[f32; KEPT], texture: f32) -> [f32; CELLS] {
+        let (before, after) = (levels(energies, BEFORE), levels(&energies[BEFORE..], AFTER));
+        floats(|cell| ((after[cell] - before[cell]) / (after[cell] + texture)).max(0.0))
+    }
+}
+
+/// The RMS slope over so many cells from each one.
+#[inline(always)]
+fn levels(energies: &[f32], cells: usize) -> [f32; CELLS] {
+    let mut sums = [0.0; CELLS];
+    for later in 0..cells {
+        sums = floats(|cell| sums[cell] + energies[cell + later]);
+    }
+    floats(|cell| (sums[cell] / cells as f32).sqrt())
 }
 
 vectorised! {

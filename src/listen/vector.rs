@@ -109,6 +109,13 @@ pub(crate) fn furthest(values: &[f32], centre: f32) -> f32 {
     )
 }
 
+/// The first of the highest, among values that are not negative.
+#[inline(always)]
+pub(crate) fn likeliest(values: &[f32]) -> usize {
+    let top = furthest(values, 0.0);
+    values.iter().position(|&value| value == top).unwrap_or(0)
+}
+
 #[inline(always)]
 pub(crate) fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
     reduce(a, b, |a, b| (a - b) * (a - b), |a, b| a + b)
