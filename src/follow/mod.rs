@@ -1,8 +1,9 @@
 //! Evidence to beats and bars: live, as a clock that predicts, and over a whole take.
 //!
-//! Live, each stage is steadier than the one before. [`pulse`] weighs every tempo and phase; [`grid`]
-//! fits one of them to the beats, and to the notes between them that [`feel`] finds; [`bars`] counts it;
-//! [`tracker`] decides when to change its mind; and [`clock`] steers towards the result by tempo alone.
+//! Live, each stage is steadier than the one before. [`pulse`] weighs every tempo and phase, by the
+//! network and by the song's [`imprint`]; [`grid`] fits one of them to the beats, and to the notes
+//! between them that [`feel`] finds; [`bars`] counts it; [`tracker`] decides when to change its mind;
+//! and [`clock`] steers towards the result by tempo alone.
 
 mod bars;
 mod certainty;
@@ -11,6 +12,7 @@ mod count_in;
 mod counting;
 mod feel;
 mod grid;
+mod imprint;
 mod pulse;
 mod recent;
 mod settings;

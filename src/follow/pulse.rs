@@ -12,7 +12,7 @@ use crate::listen::{
 const ROWS: usize = 96;
 const SLOWEST: f64 = 40.0;
 const FASTEST: f64 = 240.0;
-const BINS: usize = 48;
+pub(super) const BINS: usize = 48;
 /// Angles within one bin at which the likelihood is tabulated.
 const FINE: usize = 4;
 
@@ -30,6 +30,8 @@ const BEAT_WIDTH: f32 = 0.07;
 /// More follows rubato; less rides out fills.
 const DRIFTING: f32 = 0.15;
 const DRIFT_FALL: f32 = 0.4;
+/// The share that slips by a bin to each side at each `drift`, since a band may be late without slowing down.
+const SLIPPING: f32 = 0.1;
 /// The share that is spread over everything at each `drift`, from which a new song grows.
 const ANEW: f32 = 1e-5;
 /// The tempo that music is likeliest to have, and what each frame loses an octave away. It settles close calls.
@@ -38,9 +40,11 @@ const RARITY: f64 = 0.03;
 /// Rows and bins on each side that count as the same pulse.
 const NEAR_ROWS: usize = 3;
 const NEAR_BINS: i32 = 6;
+/// Rows on each side that count as the same way to count a song: a quarter of an octave.
+const SAME_COUNT_ROWS: usize = 9;
 
 /// A tempo and a phase.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Pulse {
     /// Seconds from one step to the next.
     pub(super) period: f64,
@@ -49,6 +53,11 @@ pub(super) struct Pulse {
 }
 
 impl Pulse {
+    /// Steps from the next one to a second.
+    pub(super) fn phase_at(self, seconds: f64) -> f64 {
+        (seconds - self.next) / self.period
+    }
+
     /// If this is about twice as fast as another: every other step of it, those nearest the other's.
     pub(super) fn thinned_to(self, other: Self) -> Option<Self> {
         ((other.period / self.period - 2.0).abs() < 0.3).then(|| Self {
@@ -59,11 +68,12 @@ impl Pulse {
 
     pub(super) fn is_close_to(self, other: Self) -> bool {
         (self.period / other.period - 1.0).abs() < 0.05
-            && wrapped((self.next - other.next) / other.period, 1.0).abs() < 0.1
+            && wrapped(other.phase_at(self.next), 1.0).abs() < 0.1
     }
 }
 
-type Ring = [f32; BINS];
+/// A value for each phase.
+pub(super) type Ring = [f32; BINS];
 
 pub(super) struct PulseFilter {
     /// Steps in a pulse. In 7/8 the pulse slips by half each bar, so its halves are followed instead.
@@ -143,6 +153,14 @@ impl PulseFilter {
         weigh(&mut self.rows, heard, self.fold);
     }
 
+    /// Weighs the phases of the tempi around `pulse` by further odds. Those know of no other way to count
+    /// the music, so together these tempi keep the belief that they had.
+    pub(super) fn sharpen(&mut self, pulse: Pulse, odds: &Ring) {
+        let row = self.row_of(pulse);
+        let rows = row.saturating_sub(SAME_COUNT_ROWS)..ROWS.min(row + SAME_COUNT_ROWS + 1);
+        sharpen(&mut self.rows[rows], odds);
+    }
+
     /// Lets tempi change, and turns every ring so that bin 0 is on a step, as `best` and `belief_in` need. Call it every few frames.
     pub(super) fn drift(&mut self) {
         drift(&mut self.rows, &mut self.unrolled, &mut self.shares);
@@ -163,14 +181,14 @@ impl PulseFilter {
     }
 
     pub(super) fn belief_in(&self, pulse: Pulse, now: f64) -> f32 {
+        let bin = wrapped(pulse.phase_at(now), 1.0) * BINS as f64;
+        self.near(self.row_of(pulse), bin.round() as i32).0
+    }
+
+    fn row_of(&self, pulse: Pulse) -> usize {
         let row =
             (60.0 / (pulse.period * self.fold as f64) / SLOWEST).ln() / (FASTEST / SLOWEST).ln();
-        let bin = wrapped((now - pulse.next) / pulse.period, 1.0) * BINS as f64;
-        self.near(
-            ((row * (ROWS - 1) as f64).round() as usize).min(ROWS - 1),
-            bin.round() as i32,
-        )
-        .0
+        ((row * (ROWS - 1) as f64).round() as usize).min(ROWS - 1)
     }
 
     /// The belief around a point, and its centre.
@@ -262,6 +280,24 @@ vectorised! {
 }
 
 vectorised! {
+    fn sharpen(rows: &mut [Row], odds: &Ring) {
+        let (twice, mut before, mut after) = ([*odds; 2], [0.0; BINS], [0.0; BINS]);
+        for row in &mut *rows {
+            let turn = row.angle * BINS as f32;
+            let (whole, part) = (turn as u32 as usize % BINS, turn - turn.floor());
+            let (here, next) = (turned(&twice, whole), turned(&twice, whole + 1));
+            before = floats(|bin| before[bin] + row.belief[bin]);
+            row.belief = floats(|bin| row.belief[bin] * (here[bin] + (next[bin] - here[bin]) * part));
+            after = floats(|bin| after[bin] + row.belief[bin]);
+        }
+        let scale = sum(&before) / sum(&after).max(f32::MIN_POSITIVE);
+        for row in rows {
+            row.belief = floats(|bin| row.belief[bin] * scale);
+        }
+    }
+}
+
+vectorised! {
     fn drift(rows: &mut [Row], unrolled: &mut [[Ring; 2]], shares: &mut [f32; ROWS]) {
         for ((row, [once, again]), share) in rows.iter().zip(&mut *unrolled).zip(&mut *shares) {
             (*once, *again, *share) = (row.belief, row.belief, sum(&row.belief));
@@ -273,10 +309,12 @@ vectorised! {
         for (row, unrolled) in rows.iter_mut().zip(&mut *unrolled) {
             let turn = (row.angle * BINS as f32).round();
             row.angle -= turn / BINS as f32;
-            let mut ring = turned(unrolled, BINS - (turn as u32 as usize).min(BINS));
+            let back = BINS - (turn as u32 as usize).min(BINS);
+            let mut ring = turned(unrolled, back);
+            let (early, late) = (turned(unrolled, (back + BINS - 1) % BINS), turned(unrolled, (back + 1) % BINS));
             let mut belief = carried;
             for bin in 0..BINS {
-                ring[bin] *= scale;
+                ring[bin] = (ring[bin] + (early[bin] + late[bin] - 2.0 * ring[bin]) * SLIPPING) * scale;
                 belief[bin] += ring[bin] * (1.0 - DRIFTING) + ANEW / (ROWS * BINS) as f32;
                 carried[bin] = carried[bin] * DRIFT_FALL + ring[bin] * leaving;
             }

@@ -2,7 +2,8 @@
 
 use super::bars::Bars;
 use super::counting::{fold, is_uneven};
-use super::pulse::Pulse;
+use super::imprint::Imprint;
+use super::pulse::{Pulse, Ring};
 use super::recent::Recent;
 use super::steps::{Lead, Steps};
 use super::{FRAME, Settings, wrapped};
@@ -28,6 +29,8 @@ pub(super) struct Song {
     bars: Bars,
     /// Of the step in progress; none once it is weighed.
     middle: Option<Middle>,
+    /// On the grid's phases.
+    imprint: Imprint,
 }
 
 impl Song {
@@ -43,6 +46,7 @@ impl Song {
             grid,
             bars,
             middle: Some(Middle::EMPTY),
+            imprint: Imprint::BLANK,
         }
     }
 
@@ -50,8 +54,9 @@ impl Song {
         self.grid.pulse()
     }
 
-    pub(super) fn steps(&self) -> &Steps {
-        &self.grid
+    /// Seconds to add to the next step, given the filter's best pulse.
+    pub(super) fn lean_to(&self, filtered: Pulse) -> f64 {
+        self.grid.lean_to(filtered, self.imprint.doubt())
     }
 
     pub(super) fn bars(&self) -> &Bars {
@@ -64,8 +69,7 @@ impl Song {
 
     /// Quarter notes from the last counted downbeat to a time.
     pub(super) fn quarters_at(&self, seconds: f64) -> f64 {
-        (self.bars.position() + 1.0 + (seconds - self.pulse().next) / self.pulse().period)
-            * self.bars.step()
+        (self.bars.position() + 1.0 + self.pulse().phase_at(seconds)) * self.bars.step()
     }
 
     /// Counts so that a time is as near as whole multiples of `grain` steps allow to so many quarters into the bar.
@@ -109,7 +113,7 @@ impl Song {
         let next = grid.pulse().next;
         let quarters = self.quarters_at(next);
         self.recount(step, settings);
-        (self.grid, self.middle) = (grid, Some(Middle::EMPTY));
+        (self.grid, self.middle, self.imprint) = (grid, Some(Middle::EMPTY), Imprint::BLANK);
         self.place(next, quarters, grain, self.carried_belief());
     }
 
@@ -152,6 +156,14 @@ impl Song {
         } else {
             GUESSED_BELIEF
         }
+    }
+
+    /// The odds of each phase for the frame at `now`, by how this song has sounded. It learns from the
+    /// frame as far as it has `confidence` in the grid.
+    pub(super) fn recognise(&mut self, heard: &Hearing, now: f64, confidence: f32) -> Ring {
+        let pulse = self.pulse();
+        self.imprint
+            .hear(heard, pulse.phase_at(now), pulse.period, confidence.powi(2))
     }
 
     /// Moves on by a frame. Unless the music leads, it coasts. Bars are weighed only if `agreed`, when

@@ -14,8 +14,6 @@ pub(super) const FILTER_DOUBT: f64 = 0.025;
 /// The most steps by which a new pulse is traced back, and the beat probability that each needs.
 const TRACED_STEPS: usize = 6;
 const TRACED_HEIGHT: f32 = 0.2;
-/// Seconds of doubt in the next step at which the pulse filter's timing is as good as the grid's.
-const EVEN_DOUBT: f64 = 0.018;
 /// The share of a step beyond which the pulse filter is hearing some other beat.
 const SAME_BEAT: f64 = 0.25;
 
@@ -79,13 +77,13 @@ impl Steps {
         self.present.pulse()
     }
 
-    /// Seconds to add to the next step, given the pulse filter's best pulse. The grid is exact but needs
-    /// attacks. The filter is rough but hears soft notes too, which tell when a loose band is late.
-    pub(super) fn lean_to(&self, filtered: Pulse) -> f64 {
+    /// Seconds to add to the next step, given the pulse filter's best pulse and the seconds of `doubt` in that. The grid
+    /// is exact but needs attacks. The filter is rough but hears every note. The less doubtful of the two has more say.
+    pub(super) fn lean_to(&self, filtered: Pulse, doubt: f64) -> f64 {
         let Pulse { period, next } = self.pulse();
         let off = wrapped(filtered.next - next, filtered.period.min(period));
         let same = (-(off / period / SAME_BEAT).powi(4)).exp();
-        off * same / (1.0 + (EVEN_DOUBT / self.present.doubt()).powi(4))
+        off * same / (1.0 + (doubt / self.present.doubt()).powi(3))
     }
 
     /// Moves on to the following step once the next one has had time to be heard. Returns whether it did.

@@ -216,7 +216,7 @@ impl Tracker {
         let lean = if self.is_coasting() {
             0.0
         } else {
-            song.steps().lean_to(self.best)
+            song.lean_to(self.best)
         };
         Some(Aim {
             song: self.songs,
@@ -238,6 +238,11 @@ impl Tracker {
         self.take_stock(heard);
         let holding = self.settings.hold && running;
         if let Some(followed) = &mut self.followed {
+            if self.music && !holding {
+                let song = &mut followed.song;
+                let odds = song.recognise(heard, self.recent.now(), self.confidence);
+                self.filter.sharpen(song.pulse(), &odds);
+            }
             let lead = match () {
                 () if holding => Lead::Hold,
                 () if self.music || !running => Lead::Music,
@@ -280,8 +285,8 @@ impl Tracker {
             .as_ref()
             .map_or(self.best, |followed| followed.song.pulse());
         let (now, steps) = (self.recent.now(), fold(self.settings.signature));
-        let [(on, off), (on_best, _)] = [followed, self.best]
-            .map(|pulse| agreement(&heard.phase, (now - pulse.next) / pulse.period, steps));
+        let [(on, off), (on_best, _)] =
+            [followed, self.best].map(|pulse| agreement(&heard.phase, pulse.phase_at(now), steps));
         let threes = heard.place[PLACES_IN_THREE].iter().sum();
         average(&mut self.presence, pulse, PRESENCE_FRAMES);
         average(&mut self.threes, threes, CONFIDENCE_FRAMES);

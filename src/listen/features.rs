@@ -19,6 +19,8 @@ const HARMONY_FRAMES: [f32; 4] = [3.0, 10.0, 30.0, 100.0];
 const HARMONY_PAIRS: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
 /// Groups of semitones whose rise is a feature.
 const NOTE_GROUPS: usize = 12;
+/// Ranges of those groups, from the bass up.
+pub(crate) const NOTE_RANGES: usize = 4;
 /// Features of a harmony: the pitch classes, then the change over each pair.
 const HARMONY: usize = 12 + HARMONY_PAIRS.len();
 /// The one that makes an accent: the change between 3 frames and 30.
@@ -84,6 +86,13 @@ impl Features {
             ..REGISTERS => 3.0 * rises[WIDE * accent..][..WIDE].iter().sum::<f32>() / WIDE as f32,
             _ => 1.4 * self.harmony(accent - REGISTERS)[HARMONY_ACCENT],
         })
+    }
+
+    /// How much the notes rose in each range. Unlike the registers, this tells of a soft change of pitch.
+    pub(super) fn notes(&self) -> [f32; NOTE_RANGES] {
+        const WIDE: usize = NOTE_GROUPS / NOTE_RANGES;
+        let rises = &self.values[2 * BANDS..];
+        floats(|range| rises[WIDE * range..][..WIDE].iter().sum::<f32>() / WIDE as f32)
     }
 
     pub(super) fn chroma(&self) -> Chroma {

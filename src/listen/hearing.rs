@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::features::{ACCENTS, Chroma};
+use super::features::{ACCENTS, Chroma, NOTE_RANGES};
 use super::network::WIDTH;
 use super::onset::Onset;
 use super::vector::{softmax, vectorised};
@@ -39,6 +39,7 @@ pub(crate) struct Hearing {
     pub(crate) onset: Onset,
     pub(crate) peak: f32,
     pub(crate) accents: [f32; ACCENTS],
+    pub(crate) notes: [f32; NOTE_RANGES],
     pub(crate) chroma: Chroma,
     /// The network's last layer, from which the probabilities are read.
     pub(crate) gist: [f32; WIDTH],
@@ -56,6 +57,7 @@ impl Default for Hearing {
             onset: Onset::default(),
             peak: 0.0,
             accents: [0.0; _],
+            notes: [0.0; _],
             chroma: Chroma::default(),
             gist: [0.0; _],
         }

@@ -26,7 +26,7 @@ mod vector;
 
 pub(crate) use counter::Counter;
 pub(crate) use evidence::Evidence;
-pub(crate) use features::{ACCENTS, REGISTERS};
+pub(crate) use features::{ACCENTS, NOTE_RANGES, REGISTERS};
 pub(crate) use hearing::{HINDSIGHT, Hearing, PHASES, PLACES, PLACES_IN_THREE, TEMPI, tempo_class};
 pub(crate) use onset::Onset;
 pub(crate) use step::{Middle, PARTS, Sound, Step};
@@ -89,6 +89,7 @@ impl Listener {
         let features = self.features.describe(self.spectrum.measure(window));
         self.network.run(features, &mut self.hearing);
         self.hearing.accents = self.features.accents();
+        self.hearing.notes = self.features.notes();
         self.hearing.chroma = self.features.chroma();
         (taken, true)
     }

@@ -5,13 +5,13 @@ use crate::time::Seconds;
 /// Milliseconds by which a grid at 120 BPM leans to a filter that is `late` seconds behind it.
 fn lean(doubt: f64, late: f64) -> f64 {
     let pulse = |next| Pulse { period: 0.5, next };
-    (1000.0 * Steps::new(pulse(1.0), doubt).lean_to(pulse(1.0 + late))).round()
+    (1000.0 * Steps::new(pulse(1.0), doubt).lean_to(pulse(1.0 + late), 0.009)).round()
 }
 
 #[test]
 fn only_a_grid_in_doubt_leans_and_only_to_its_own_beat() {
-    assert_eq!((lean(0.05, 0.03), lean(0.05, -0.03)), (29.0, -29.0));
-    assert_eq!(lean(0.05, 0.53), 29.0, "a step further on");
+    assert_eq!((lean(0.05, 0.03), lean(0.05, -0.03)), (30.0, -30.0));
+    assert_eq!(lean(0.05, 0.53), 30.0, "a step further on");
     assert_eq!(lean(0.002, 0.03), 0.0, "a drum machine");
     assert_eq!(lean(0.05, 0.24), 0.0, "the offbeat");
 }

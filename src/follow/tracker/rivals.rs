@@ -12,6 +12,8 @@ const VOUCHED_PATIENCE: f64 = 10.0;
 const LEAP: f64 = 0.16;
 /// Octaves within which the filter cannot tell two tempi apart.
 const SAME_TEMPO: f64 = 0.05;
+/// The share of a step past which a rival at the same tempo is on another note, such as a pushed sixteenth.
+const ANOTHER_NOTE: f64 = 0.18;
 
 impl Tracker {
     /// Takes up the filter's best pulse once it has led for long enough.
@@ -31,7 +33,7 @@ impl Tracker {
         let octaves = (rival.period / held.period).log2();
         // At another tempo, a rival passes through every phase.
         let offbeat = octaves.abs() < SAME_TEMPO
-            && wrapped((rival.next - held.next) / held.period, 1.0).abs() > 0.33;
+            && wrapped(held.phase_at(rival.next), 1.0).abs() > ANOTHER_NOTE;
         let (near, related) = (
             octaves.abs() < 0.25 && !offbeat,
             wrapped(octaves, 1.0).abs() < 0.1,

@@ -110,3 +110,48 @@ fn a_new_tempo_that_is_noticed_half_a_beat_late_is_taken_up_at_once_and_counted_
         );
     }
 }
+
+#[test]
+fn the_sound_of_the_song_leads_to_a_new_tempo_while_the_network_has_no_opinion() {
+    const TURN: usize = 32 * BEAT;
+    for pace in [0.94, 1.06] {
+        let mut tracker = Tracker::new();
+        let band =
+            |frame: f64| (frame + (frame - TURN as f64).max(0.0) * (pace - 1.0)) / BEAT as f64;
+        for frame in 0..TURN + 6 * BEAT {
+            let mut heard = opinion(frame, 0.0);
+            if frame > TURN {
+                (heard.phase, heard.tempo) = ([1.0 / PHASES as f32; _], [1.0 / TEMPI as f32; _]);
+                (heard.now[1], heard.past[1]) = (0.1, 0.1);
+            }
+            // A kick on the beat, and a hat between.
+            let eighths = 2.0 * band(frame as f64);
+            if wrapped(eighths, 1.0).abs() < 1.1 / BEAT as f64 {
+                heard.accents[eighths.round() as usize % 2 * 7] = 2.0;
+            }
+            tracker.hear(&heard, frame > 8 * BEAT);
+        }
+        let late = wrapped(band(tracker.best.next / FRAME), 1.0);
+        assert!(late.abs() < 0.05, "{late} beats late at {pace}");
+    }
+}
+
+#[test]
+fn a_bar_of_pushed_sixteenths_does_not_take_the_beat_with_it() {
+    let (mut tracker, pushed) = (Tracker::new(), 32 * BEAT..36 * BEAT);
+    for frame in 0..40 * BEAT {
+        let push = if pushed.contains(&frame) {
+            BEAT / 4 + 1
+        } else {
+            0
+        };
+        tracker.hear(&opinion(frame + push, 0.0), frame > 8 * BEAT);
+        if frame >= pushed.start {
+            let beats = tracker.aim().expect("a pulse").time.0 / (BEAT as f64 * FRAME);
+            assert!(
+                wrapped(beats, 1.0).abs() < 0.125,
+                "{beats} in frame {frame}"
+            );
+        }
+    }
+}
