@@ -345,7 +345,7 @@ impl Tracker {
         let drift = wrapped((followed.song.pulse().period / followed.usual).log2(), 1.0);
         followed.usual *= (drift * JUDGEMENT / followed.trust.clamp(1.0, USUAL_SECONDS)).exp2();
         if !self.music {
-            followed.absence.grow(followed.song.pulse().period);
+            followed.absence.grow(followed.song.pulse(), best);
             let limit = match self.settings.coast {
                 _ if !self.running && !followed.sure => BREAK,
                 Some(coast) => coast.0.max(if self.running { 0.0 } else { 2.0 * BREAK }),
@@ -354,7 +354,7 @@ impl Tracker {
             if followed.absence.seconds() > limit {
                 self.followed = None;
             }
-        } else if !followed.absence.ends_in_another_song(best.period)
+        } else if !followed.absence.ends_in_another_song(best)
             && belief < RIVAL_ODDS * self.filter.belief_in(followed.song.pulse(), now)
         {
             followed.trust += JUDGEMENT;

@@ -160,3 +160,33 @@ fn the_clock_stops_once_the_coasting_time_is_up_or_never() {
         }
     }
 }
+
+#[test]
+fn a_new_song_at_about_twice_the_tempo_gets_its_own_start() {
+    for (first, second) in [(68.0, 133.0), (72.0, 148.0), (80.0, 156.0)] {
+        let mut stage = Stage::new();
+        stage.play(&Band::steady(first, 32).with_players().render(RATE).samples);
+        stage.rest(8.0);
+        let case = format!("{second} after {first}");
+        assert_new_song(
+            &mut stage,
+            &Band::steady(second, 48).with_players(),
+            24,
+            &case,
+        );
+    }
+}
+
+#[test]
+fn a_band_that_comes_back_on_the_clock_in_half_or_double_time_is_not_stopped() {
+    for (bpm, factor) in [(144.0, 0.5), (156.0, 0.5), (72.0, 2.0)] {
+        let (mut stage, first) = (Stage::new(), Band::steady(bpm, 48).render(RATE));
+        let second = Band::steady(bpm * factor, 40).render(RATE);
+        stage.play(&first.samples);
+        stage.rest(16.0 * 60.0 / bpm - second.beats[0].seconds);
+        assert_eq!(stage.play(&second.samples), Lock::Locked);
+        assert_eq!(stage.log.times_of(Midi::Stop).len(), 0, "at {bpm}");
+        let sent = stage.log.beats.last().unwrap().bpm;
+        assert!((sent - bpm).abs() < 0.5, "{sent} for {bpm}");
+    }
+}

@@ -1,17 +1,24 @@
 //! How long the music has been away, and whether what comes back is another song.
 
 use super::JUDGEMENT;
+use crate::follow::pulse::Pulse;
+use crate::follow::wrapped;
 
 /// Seconds without music after which another tempo means another song.
 pub(super) const BREAK: f64 = 2.0;
 /// Octaves by which it must differ: about 6%.
 const ANOTHER_TEMPO: f64 = 0.08;
+/// Octaves of tempo, and seconds, within which a pulse at twice or half the speed keeps time with the coasting clock.
+const KEPT_TEMPO: f64 = 0.03;
+const KEPT_TIME: f64 = 0.06;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Absence {
     seconds: f64,
-    /// The period that was coasted at. The grid's own soon slides to that of a new song which is not far off.
-    period: f64,
+    /// The pulse that was coasted on. The grid's own soon slides to that of a new song which is not far off.
+    coasted: Pulse,
+    /// The filter's period as the music stopped. It may have been in another octave all along.
+    filtered: f64,
 }
 
 impl Absence {
@@ -23,17 +30,37 @@ impl Absence {
         self.seconds > BREAK
     }
 
-    /// A judgement without music, while the grid has this period.
-    pub(super) fn grow(&mut self, period: f64) {
-        (self.seconds, self.period) = (self.seconds + JUDGEMENT, period);
+    /// A judgement without music, while the grid has one pulse and the filter prefers another.
+    pub(super) fn grow(&mut self, coasted: Pulse, filtered: Pulse) {
+        if self.seconds == 0.0 {
+            self.filtered = filtered.period;
+        }
+        (self.seconds, self.coasted) = (self.seconds + JUDGEMENT, coasted);
     }
 
-    /// A judgement for the pulse that is followed. A break is over only once the band is clearly back on it.
+    /// A judgement for the song that is followed. A break is over only once the band is clearly back on it.
     pub(super) fn fade(&mut self, confidence: f32) {
         self.seconds = (self.seconds.min(2.0 * BREAK) - JUDGEMENT * f64::from(confidence)).max(0.0);
     }
 
-    pub(super) fn ends_in_another_song(self, period: f64) -> bool {
-        self.is_break() && (period / self.period).log2().abs() > ANOTHER_TEMPO
+    /// Whether a pulse after a break is the old one, counted at twice or half its speed: as the filter
+    /// counted it before, or else in time with the clock.
+    pub(super) fn ends_in_another_octave(self, pulse: Pulse) -> bool {
+        let octaves = (pulse.period / self.coasted.period).log2();
+        let shorter = self.coasted.period * octaves.round().min(0.0).exp2();
+        let (astray, late) = (
+            wrapped(octaves, 1.0).abs(),
+            wrapped(pulse.next - self.coasted.next, shorter).abs(),
+        );
+        let as_before = (pulse.period / self.filtered).log2().abs() < ANOTHER_TEMPO;
+        self.is_break()
+            && octaves.abs() > 0.5
+            && (as_before && astray < ANOTHER_TEMPO || astray < KEPT_TEMPO && late < KEPT_TIME)
+    }
+
+    pub(super) fn ends_in_another_song(self, pulse: Pulse) -> bool {
+        self.is_break()
+            && (pulse.period / self.coasted.period).log2().abs() > ANOTHER_TEMPO
+            && !self.ends_in_another_octave(pulse)
     }
 }

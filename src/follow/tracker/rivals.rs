@@ -1,12 +1,15 @@
 //! When the pulse filter prefers another pulse to the one that is followed.
 
 use super::{Case, SETTLED, Tracker};
+use crate::follow::counting::fold;
 use crate::follow::steps::Steps;
 use crate::follow::wrapped;
 
-/// Seconds for which a rival must lead: one close by, one after a break, and one against the player's choice.
+/// Seconds for which a rival must lead: one close by, one after a break, a new song whose tempo the network
+/// wavers over, and one against the player's choice.
 const NEAR_PATIENCE: f64 = 0.25;
 const BREAK_PATIENCE: f64 = 1.0;
+const WAVERING_PATIENCE: f64 = 2.0;
 const VOUCHED_PATIENCE: f64 = 10.0;
 /// Octaves of sudden change in the tempo that open the choice again: a little over a tenth.
 const LEAP: f64 = 0.16;
@@ -21,6 +24,22 @@ impl Tracker {
         let Some(followed) = &mut self.followed else {
             return;
         };
+        if followed.absence.ends_in_another_song(self.best) {
+            let beat = self.best.period * fold(self.settings.signature) as f64;
+            let wavers = self.octave.certainty(60.0 / beat) < 1.0;
+            let patience = if wavers {
+                WAVERING_PATIENCE
+            } else {
+                BREAK_PATIENCE
+            };
+            if followed.case.doubt() >= patience {
+                self.begin(Steps::traced(self.best, &self.recent), natural);
+            }
+            return;
+        }
+        if followed.absence.ends_in_another_octave(self.best) {
+            followed.absence.fade(self.rival);
+        }
         let (held, step) = (followed.song.pulse(), followed.song.bars().step());
         // A leap to nearly twice the tempo is a new section, not a new way to count the old one.
         let leapt = wrapped((self.best.period / followed.usual).log2(), 1.0).abs() > LEAP;
@@ -51,9 +70,7 @@ impl Tracker {
         }
         let grid = Steps::traced(rival, &self.recent);
         followed.case.dismiss();
-        if followed.absence.ends_in_another_song(rival.period) {
-            self.begin(grid, natural);
-        } else if absorb {
+        if absorb {
             let step = (step * octaves.round().exp2()).clamp(0.0625, 4.0);
             // Only the player may put the clock's beats between the rival's.
             let grain = if followed.vouched || step > 1.0 {
