@@ -2,7 +2,7 @@
 //! turn round on stage.
 
 use super::wrapped;
-use crate::listen::{PHASES, TEMPI, average, tempo_class, vectorised};
+use crate::listen::{PHASES, TEMPI, average, dot, floats, tempo_class, vectorised};
 
 /// Frames over which the network's tempi are averaged.
 const FRAMES: f32 = 35.0;
@@ -16,19 +16,20 @@ const LEAST_CERTAINTY: f32 = 0.1;
 /// What is added to beliefs that are taken as shares of their sum, so that it is never zero.
 pub(super) const LEAST_BELIEF: f32 = 1e-6;
 /// The share of a pulse on each side of a phase that agrees with it.
-const REACH: f64 = 0.12;
+const REACH: f32 = 0.12;
 
 vectorised! {
     /// The network's belief in a phase of a step, and in its offbeat. A pulse has so many `steps`.
     pub(super) fn agreement(heard: &[f32; PHASES], phase: f64, steps: usize) -> (f32, f32) {
-        let steps = steps as f64;
-        let (reach, mut on, mut off) = (REACH * steps.sqrt(), 0.0, 0.0);
-        for (class, belief) in heard.iter().enumerate() {
-            let away = wrapped(class as f64 / PHASES as f64 * steps - phase, 1.0).abs();
-            on += if away < reach { *belief } else { 0.0 };
-            off += if away > 0.5 - reach { *belief } else { 0.0 };
-        }
-        (on, off)
+        let (phase, steps) = (wrapped(phase, 1.0) as f32, steps as f32);
+        let reach = REACH * steps.sqrt();
+        let away: [f32; PHASES] = floats(|class| {
+            let apart = class as f32 / PHASES as f32 * steps - phase;
+            (apart - apart.round_ties_even()).abs()
+        });
+        let on: [f32; PHASES] = floats(|class| f32::from(away[class] < reach));
+        let off: [f32; PHASES] = floats(|class| f32::from(away[class] > 0.5 - reach));
+        (dot(heard, &on), dot(heard, &off))
     }
 }
 

@@ -98,6 +98,17 @@ struct Row {
     prior: f32,
 }
 
+impl Row {
+    /// The belief, times the odds of each phase. Those are given twice over.
+    #[inline(always)]
+    fn weighed(&self, odds: &[Ring; 2]) -> Ring {
+        let turn = self.angle * BINS as f32;
+        let (whole, part) = (turn as u32 as usize % BINS, turn - turn.floor());
+        let (here, next) = (turned(odds, whole), turned(odds, whole + 1));
+        floats(|bin| self.belief[bin] * (here[bin] + (next[bin] - here[bin]) * part))
+    }
+}
+
 fn pulses_a_minute(row: f64) -> f64 {
     SLOWEST * (FASTEST / SLOWEST).powf(row / (ROWS - 1) as f64)
 }
@@ -282,17 +293,15 @@ vectorised! {
 vectorised! {
     fn sharpen(rows: &mut [Row], odds: &Ring) {
         let (twice, mut before, mut after) = ([*odds; 2], [0.0; BINS], [0.0; BINS]);
-        for row in &mut *rows {
-            let turn = row.angle * BINS as f32;
-            let (whole, part) = (turn as u32 as usize % BINS, turn - turn.floor());
-            let (here, next) = (turned(&twice, whole), turned(&twice, whole + 1));
+        for row in &*rows {
+            let weighed = row.weighed(&twice);
             before = floats(|bin| before[bin] + row.belief[bin]);
-            row.belief = floats(|bin| row.belief[bin] * (here[bin] + (next[bin] - here[bin]) * part));
-            after = floats(|bin| after[bin] + row.belief[bin]);
+            after = floats(|bin| after[bin] + weighed[bin]);
         }
         let scale = sum(&before) / sum(&after).max(f32::MIN_POSITIVE);
+        let scaled = [floats(|bin| odds[bin] * scale); 2];
         for row in rows {
-            row.belief = floats(|bin| row.belief[bin] * scale);
+            row.belief = row.weighed(&scaled);
         }
     }
 }

@@ -11,7 +11,10 @@ pub(super) struct Row(pub(super) [[i8; 2]; BLOCK]);
 #[inline(always)]
 pub(super) fn sums(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
+    if has_vnni() {
+        // SAFETY: the processor has both parts of AVX-512.
+        unsafe { with_vnni(rows, inputs) }
+    } else if is_x86_feature_detected!("avx2") {
         // SAFETY: the processor has AVX2.
         unsafe { with_avx2(rows, inputs) }
     } else {
@@ -32,6 +35,46 @@ fn portably(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
         }
     }
     sums
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn has_vnni() -> bool {
+    is_x86_feature_detected!("avx512vnni") && is_x86_feature_detected!("avx512bw")
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx512bw,avx512vnni")]
+fn with_vnni(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
+    use std::arch::x86_64::{
+        __m512i, _mm512_add_epi32, _mm512_cvtepi8_epi16, _mm512_dpwssd_epi32, _mm512_set1_epi32,
+        _mm512_setzero_si512,
+    };
+
+    use bytemuck::cast;
+
+    let add = |mut sums: [__m512i; BLOCK / 16], Row(weights): &Row, pair: [i16; 2]| {
+        let pairs = _mm512_set1_epi32(cast(pair));
+        for (sum, &sixteen) in sums.iter_mut().zip(weights.as_chunks::<16>().0) {
+            *sum = _mm512_dpwssd_epi32(*sum, _mm512_cvtepi8_epi16(cast(sixteen)), pairs);
+        }
+        sums
+    };
+    // Even and odd rows are summed apart, so that one need not wait for the other.
+    let [mut even, mut odd] = [[_mm512_setzero_si512(); _]; 2];
+    let count = rows.len().min(inputs.len());
+    let ((twos, last), (pairs, last_pair)) =
+        (rows[..count].as_chunks(), inputs[..count].as_chunks());
+    for ([first, second], &[x, y]) in twos.iter().zip(pairs) {
+        (even, odd) = (add(even, first, x), add(odd, second, y));
+    }
+    for (row, &pair) in last.iter().zip(last_pair) {
+        even = add(even, row, pair);
+    }
+    for (even, odd) in even.iter_mut().zip(odd) {
+        *even = _mm512_add_epi32(*even, odd);
+    }
+    cast(even)
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -87,16 +130,22 @@ mod tests {
 
     fn assert_sums(rows: &[Row], inputs: &[[i16; 2]], expected: [i32; BLOCK]) {
         assert_eq!(sums(rows, inputs), expected);
-        // SAFETY: every x86-64 processor has SSE2.
         #[cfg(target_arch = "x86_64")]
-        assert_eq!(unsafe { with_sse2(rows, inputs) }, expected);
+        {
+            // SAFETY: every x86-64 processor has SSE2.
+            assert_eq!(unsafe { with_sse2(rows, inputs) }, expected);
+            if is_x86_feature_detected!("avx2") {
+                // SAFETY: the processor has AVX2.
+                assert_eq!(unsafe { with_avx2(rows, inputs) }, expected);
+            }
+        }
     }
 
     #[test]
     fn all_ways_give_the_same_sums() {
         let mut random = fastrand::Rng::with_seed(1);
-        let rows: [Row; 96] = from_fn(|_| Row(from_fn(|_| from_fn(|_| random.i8(-127..)))));
-        let inputs: [[i16; 2]; 96] = from_fn(|_| from_fn(|_| random.i16(-32767..)));
+        let rows: [Row; 97] = from_fn(|_| Row(from_fn(|_| from_fn(|_| random.i8(-127..)))));
+        let inputs: [[i16; 2]; 97] = from_fn(|_| from_fn(|_| random.i16(-32767..)));
         assert_sums(&rows, &inputs, portably(&rows, &inputs));
     }
 
