@@ -6,22 +6,32 @@ from pathlib import Path
 
 import numpy as np
 
-from . import beats, drills, meters, plot, songs
-from .runs import run
+from listener.piece import Doubles
+
+from . import beats, drills, meters, plot, songs, starts
+from .runs import Run, run
 
 WORST = 3
 COMMANDS = (["follow"], ["analyze", "--to", "beats", "-o", "-"])
 
 
+def scores_of(runs: list[Run]) -> Doubles:
+    return np.array([beats.agreement(one.truth, one.found) for one in runs])
+
+
+def means(scores: Doubles) -> list[str]:
+    return ["-" if np.isnan(column).all() else f"{np.nanmean(column):.1f}" for column in scores.T]
+
+
 def measure(command: list[str | Path], folder: Path, out: Path) -> str:
     """One row of the table. The beats found, and the plots, are left in `out`."""
     runs = [run(command, truth, out) for truth in sorted(folder.glob("*.beats"))]
-    scores = np.array([beats.agreement(one.truth, one.found) for one in runs])
-    means = ["-" if np.isnan(column).all() else f"{np.nanmean(column):.1f}" for column in scores.T]
-    cells = [str(command[1]), folder.name, str(len(runs)), *means]
+    scores = scores_of(runs)
+    cells = [str(command[1]), folder.name, str(len(runs)), *means(scores)]
     if command[1] == "follow":
         waits = [min(one.starts(), default=np.inf) - one.truth[0, 0] for one in runs]
-        cells += [f"{np.median(waits):.1f} s", f"{np.mean([one.holds() for one in runs]):.0%}"]
+        holds, even = [one.holds() for one in runs], [bar for one in runs for bar in one.even_bars()]
+        cells += [f"{np.median(waits):.1f} s", f"{np.mean(holds):.0%}", f"{np.mean(even):.0%}"]
         for rank, index in enumerate(np.argsort(scores[:, 0])[:WORST]):
             worst = runs[index]
             plot.plot(worst.truth, worst.found, worst.transport, worst.name, out / f"worst-{rank + 1}.png")
@@ -32,7 +42,7 @@ def downbeats_in(signature: str, cut_in: bool, command: list[str | Path], work: 
     """The downbeat F of a meter's takes, with its signature set."""
     truths, out = meters.render(signature, cut_in, work / "sets/meters"), work / command[1] / "meters"
     runs = [run([*command, "--signature", signature], truth, out) for truth in truths]
-    return f"{np.mean([beats.agreement(one.truth, one.found)[1] for one in runs]):.0f}"
+    return f"{scores_of(runs)[:, 1].mean():.0f}"
 
 
 def row(cells: list[str]) -> str:
@@ -50,12 +60,16 @@ def main() -> None:
     folders = sorted(arguments.recordings.glob("*/")) + sorted(arguments.data.glob("test/mdb-*/"))
     if not arguments.recordings.is_dir():
         print(f"{arguments.recordings} is missing, so its sets are left out")
-    print(row(["command", "set", "files", "beat F", "downbeat F", "CMLt", "to Start", "holds"]))
+    print(row(["command", "set", "files", "beat F", "downbeat F", "CMLt", "to Start", "holds", "even bars"]))
     for command in COMMANDS:
         for folder in [*folders, arguments.work / "sets/songs", arguments.work / "sets/asap"]:
             flags = ["--response", "beat"] if (command[0], folder.name) == ("follow", "asap") else []
             out = arguments.work / command[0] / folder.name
             print(measure([arguments.barline, *command, *flags], folder, out), flush=True)
+    for folder in folders:
+        cuts = starts.cuts(folder, arguments.work / "sets/cut.beats")
+        runs = [run([arguments.barline, "follow"], cut, arguments.work / "follow") for cut in cuts]
+        print(row(["late starts", folder.name, str(len(runs)), *means(scores_of(runs))]), flush=True)
     print(row(["drill", "takes", "passed"]))
     for name, drill in drills.DRILLS.items():
         truths = drills.render(name, arguments.work / "sets/drills")

@@ -1,6 +1,7 @@
 """Files of beats, and how well one agrees with another."""
 
 import warnings
+from itertools import pairwise
 from pathlib import Path
 
 import mir_eval
@@ -11,6 +12,8 @@ from listener.piece import Doubles
 SKIPPED_SECONDS = 5
 # The beats over which a tempo is taken, and the ratio past which it is in another octave.
 OCTAVE_BEATS, OCTAVE_RATIO = 9, 1.4
+# Seconds by which the beats of a bar at one tempo may differ in length: a few samples.
+EVEN = 0.0002
 
 
 def read(path: Path) -> Doubles:
@@ -31,6 +34,12 @@ def agreement(truth: Doubles, found: Doubles) -> Doubles:
         beat = mir_eval.beat.f_measure(truth[:, 0], found[:, 0])
         downbeat = mir_eval.beat.f_measure(true_ones, found_ones) if len(true_ones) else np.nan
         return 100 * np.array([beat, downbeat, mir_eval.beat.continuity(truth[:, 0], found[:, 0])[1]])
+
+
+def even_bars(found: Doubles) -> list[bool]:
+    """For each whole bar, whether its beats are all as long."""
+    lines = np.flatnonzero(found[:, 1] == 1)
+    return [bool(np.ptp(np.diff(found[first : last + 1, 0])) < EVEN) for first, last in pairwise(lines)]
 
 
 def flips_octave(truth: Doubles, found: Doubles, since: float) -> bool:

@@ -143,6 +143,7 @@ DRILLS = {
     "step": Drill(steps=(0.9, 1.1), judged=TURN + 8),
     "break": Drill(silence=15),
     "new-song": Noisy(tempi=(90, 135), steps=(0.8, 0.92, 1.08, 1.25), silence=4, songs=2, judged=-24),
+    "new-double": Noisy(tempi=(66, 80), steps=(1.9, 2.1), silence=12, songs=2, judged=-20),
     "count-in": Drill(counted_in=True, judged=4),
     "short": Drill((rock,), bars=(2, 3), judged=TURN + 18),
     "short-pushed": Drill((pushed,), bars=(2, 3), judged=TURN + 18),

@@ -1,5 +1,6 @@
 """Run the program on a recording whose beats are known."""
 
+import math
 import re
 import subprocess
 from dataclasses import dataclass
@@ -26,10 +27,17 @@ class Run:
         """One Start, and the same octave from there on."""
         return len(self.starts()) == 1 and not beats.flips_octave(self.truth, self.found, self.starts()[0])
 
+    def even_bars(self) -> list[bool]:
+        """Whether each whole bar after Start kept one tempo."""
+        return beats.even_bars(self.found[self.found[:, 0] > min(self.starts(), default=math.inf) - 0.001])
+
+
+def audio_of(truth: Path) -> Path:
+    return next(path for path in (truth.with_suffix(".wav"), truth.with_suffix(".flac")) if path.exists())
+
 
 def run(command: list[str | Path], truth: Path, out: Path) -> Run:
-    audio = next(path for path in (truth.with_suffix(".wav"), truth.with_suffix(".flac")) if path.exists())
-    result = subprocess.run([*command, audio], capture_output=True, text=True, check=False)
+    result = subprocess.run([*command, audio_of(truth)], capture_output=True, text=True, check=False)
     if result.returncode:
         print(result.stderr, end="")
     out.mkdir(parents=True, exist_ok=True)
