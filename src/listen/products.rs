@@ -37,14 +37,15 @@ fn portably(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
     sums
 }
 
+/// Asking for VBMI too leaves out the first processors with VNNI, which lower a core's clock for it.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 fn has_vnni() -> bool {
-    is_x86_feature_detected!("avx512vnni") && is_x86_feature_detected!("avx512bw")
+    is_x86_feature_detected!("avx512vnni") && is_x86_feature_detected!("avx512vbmi")
 }
 
 #[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx512bw,avx512vnni")]
+#[target_feature(enable = "avx512vbmi,avx512vnni")]
 fn with_vnni(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
     use std::arch::x86_64::{
         __m512i, _mm512_add_epi32, _mm512_cvtepi8_epi16, _mm512_dpwssd_epi32, _mm512_set1_epi32,
