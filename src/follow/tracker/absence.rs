@@ -64,3 +64,26 @@ impl Absence {
             && !self.ends_in_another_octave(pulse)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether a pulse is another song, after four seconds of coasting at 60 BPM. The filter had this period before.
+    fn is_new(filtered: f64, period: f64, next: f64) -> bool {
+        let (mut absence, pulse) = (Absence::default(), |period, next| Pulse { period, next });
+        for _ in 0..50 {
+            absence.grow(pulse(1.0, 10.0), pulse(filtered, 10.0));
+        }
+        absence.ends_in_another_song(pulse(period, next))
+    }
+
+    #[test]
+    fn double_time_is_another_song_unless_it_is_on_the_clock_or_was_heard_before() {
+        assert!(is_new(1.0, 0.5, 12.3), "off the clock");
+        assert!(is_new(1.0, 0.52, 12.5), "on it by chance");
+        assert!(!is_new(1.0, 0.5, 12.52), "on the clock");
+        assert!(!is_new(0.5, 0.52, 12.3), "as before");
+        assert!(is_new(0.75, 0.75, 13.0), "no octave");
+    }
+}
