@@ -58,6 +58,11 @@ impl Pulse {
         (seconds - self.next) / self.period
     }
 
+    /// Pulses a minute, if each has `fold` steps.
+    pub(super) fn per_minute(self, fold: usize) -> f64 {
+        60.0 / (self.period * fold as f64)
+    }
+
     /// If this is about twice as fast as another: every other step of it, those nearest the other's.
     pub(super) fn thinned_to(self, other: Self) -> Option<Self> {
         ((other.period / self.period - 2.0).abs() < 0.3).then(|| Self {
@@ -197,8 +202,7 @@ impl PulseFilter {
     }
 
     fn row_of(&self, pulse: Pulse) -> usize {
-        let row =
-            (60.0 / (pulse.period * self.fold as f64) / SLOWEST).ln() / (FASTEST / SLOWEST).ln();
+        let row = (pulse.per_minute(self.fold) / SLOWEST).ln() / (FASTEST / SLOWEST).ln();
         ((row * (ROWS - 1) as f64).round() as usize).min(ROWS - 1)
     }
 

@@ -305,13 +305,8 @@ impl Tracker {
 
     /// Quarter notes in a step of this pulse, left to the settings.
     fn natural_step(&self, pulse: Pulse) -> f64 {
-        let steps = fold(self.settings.signature) as f64;
-        note_value(
-            60.0 / (pulse.period * steps),
-            self.threes > 0.5,
-            &self.settings,
-        )
-        .0 / steps
+        let steps = fold(self.settings.signature);
+        note_value(pulse.per_minute(steps), self.threes > 0.5, &self.settings).0 / steps as f64
     }
 
     fn begin(&mut self, grid: Steps, step: f64) -> &mut Followed {
@@ -360,11 +355,14 @@ impl Tracker {
             followed.trust += JUDGEMENT;
             followed.case.support(self.confidence);
             followed.absence.fade(self.confidence);
-            let period = followed.song.pulse().period * fold(self.settings.signature) as f64;
+            let per_minute = followed
+                .song
+                .pulse()
+                .per_minute(fold(self.settings.signature));
             let beat = if followed.vouched {
                 1.0
             } else {
-                self.octave.certainty(60.0 / period)
+                self.octave.certainty(per_minute)
                     * certainty(self.confidence / (self.confidence + self.offbeat))
             };
             let reading = followed.song.bars().certainty() * beat;

@@ -29,7 +29,7 @@ def measure(command: list[str | Path], folder: Path, out: Path) -> str:
     scores = scores_of(runs)
     cells = [str(command[1]), folder.name, str(len(runs)), *means(scores)]
     if command[1] == "follow":
-        waits = [min(one.starts(), default=np.inf) - one.truth[0, 0] for one in runs]
+        waits = [one.first_start() - one.truth[0, 0] for one in runs]
         holds, even = [one.holds() for one in runs], [bar for one in runs for bar in one.even_bars()]
         cells += [f"{np.median(waits):.1f} s", f"{np.mean(holds):.0%}", f"{np.mean(even):.0%}"]
         for rank, index in enumerate(np.argsort(scores[:, 0])[:WORST]):

@@ -23,13 +23,17 @@ class Run:
     def starts(self) -> list[float]:
         return [seconds for message, seconds in self.transport if message == "Start"]
 
+    def first_start(self) -> float:
+        """Infinite if there was none."""
+        return min(self.starts(), default=math.inf)
+
     def holds(self) -> bool:
         """One Start, and the same octave from there on."""
         return len(self.starts()) == 1 and not beats.flips_octave(self.truth, self.found, self.starts()[0])
 
     def even_bars(self) -> list[bool]:
         """Whether each whole bar after Start kept one tempo."""
-        return beats.even_bars(self.found[self.found[:, 0] > min(self.starts(), default=math.inf) - 0.001])
+        return beats.even_bars(self.found[self.found[:, 0] > self.first_start() - 0.001])
 
 
 def audio_of(truth: Path) -> Path:

@@ -46,6 +46,9 @@ impl Absence {
     /// Whether a pulse after a break is the old one, counted at twice or half its speed: as the filter
     /// counted it before, or else in time with the clock.
     pub(super) fn ends_in_another_octave(self, pulse: Pulse) -> bool {
+        if !self.is_break() {
+            return false;
+        }
         let octaves = (pulse.period / self.coasted.period).log2();
         let shorter = self.coasted.period * octaves.round().min(0.0).exp2();
         let (astray, late) = (
@@ -53,8 +56,7 @@ impl Absence {
             wrapped(pulse.next - self.coasted.next, shorter).abs(),
         );
         let as_before = (pulse.period / self.filtered).log2().abs() < ANOTHER_TEMPO;
-        self.is_break()
-            && octaves.abs() > 0.5
+        octaves.abs() > 0.5
             && (as_before && astray < ANOTHER_TEMPO || astray < KEPT_TEMPO && late < KEPT_TIME)
     }
 

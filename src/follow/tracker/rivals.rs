@@ -25,8 +25,8 @@ impl Tracker {
             return;
         };
         if followed.absence.ends_in_another_song(self.best) {
-            let beat = self.best.period * fold(self.settings.signature) as f64;
-            let wavers = self.octave.certainty(60.0 / beat) < 1.0;
+            let per_minute = self.best.per_minute(fold(self.settings.signature));
+            let wavers = self.octave.certainty(per_minute) < 1.0;
             let patience = if wavers {
                 WAVERING_PATIENCE
             } else {
