@@ -239,7 +239,14 @@ fn an_ambiguous_or_wrong_file_gets_the_line_and_the_cause() {
             "0.5\t1\n1.5\t2\n1.0\t3\n",
             "line 3: the beat at \"1.0\" does not come after the one at \"1.5\" on line 2",
         ),
-        ("0.5\t1\n0.5\t2\n1.0\t3\n", "line 2: the beat at"),
+        (
+            "0.5\t1\n0.5\t2\n1.0\t3\n",
+            "line 2: the beat at \"0.5\" repeats the one on line 1",
+        ),
+        (
+            "0.5\t0.5\t\n1.0\t1.0\t\n1.0\t1.0\t\n1.5\t1.5\t\n",
+            "line 3: a label without a name is a beat, and line 2 already has one",
+        ),
         (
             "0.5\t1\n1.0\t2\n1.5\tx\n2.0\t4\n",
             "line 3: \"x\" is not a position",

@@ -77,22 +77,10 @@ pub(in crate::formats) fn read(
                 continue;
             }
         }
-        if let Some((before, _)) = beat_rows
-            .last()
-            .zip(beats.last())
-            .filter(|(_, last)| last.time >= time)
+        if let Some((before, last)) = beat_rows.last().zip(beats.last())
+            && last.time >= time
         {
-            let (this, last) = (
-                quoted(row.cell(columns.time)),
-                quoted(before.cell(columns.time)),
-            );
-            return Err(Problem::on_line(
-                row.line,
-                format_args!(
-                    "the beat at {this} does not come after the one at {last} on line {}",
-                    before.line
-                ),
-            ));
+            return Err(out_of_order(row, before, last.time == time, &columns));
         }
         let mut beat = PlacedBeat::new(time, position);
         beat.signature = signature(row, &columns)?;
@@ -111,6 +99,22 @@ pub(in crate::formats) fn read(
         Problem::on_line(beat_rows[index].line, refusal)
     })?;
     Ok(map.with_markers(markers)?)
+}
+
+/// For a beat that is earlier than the one before it, or `repeats` it.
+fn out_of_order(row: &Row, before: &Row, repeats: bool, columns: &Columns) -> Problem {
+    let [this, last] = [row, before].map(|row| quoted(row.cell(columns.time)));
+    let line = before.line;
+    let cause = if !repeats {
+        format!("the beat at {this} does not come after the one at {last} on line {line}")
+    } else if columns.labelled && row.cell(columns.position).is_empty() {
+        format!(
+            "a label without a name is a beat, and line {line} already has one at {last}; name it or remove it"
+        )
+    } else {
+        format!("the beat at {this} repeats the one on line {line}")
+    };
+    Problem::on_line(row.line, cause)
 }
 
 /// The label, such as Audacity's `B`, that most rows without a position share. Those rows are beats
