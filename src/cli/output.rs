@@ -81,10 +81,7 @@ pub(super) fn deliver(
         let take = take.filter(|_| options.format.or(Format::of(path)) == Some(Format::Json));
         match (take, is_standard_output(path)) {
             (Some(take), true) => io::stdout().write_all(take.as_bytes())?,
-            (Some(take), false) => {
-                formats::check_output(path, options)?;
-                formats::write_bytes(path, take.as_bytes())?;
-            }
+            (Some(take), false) => formats::write_bytes(path, take.as_bytes(), options)?,
             (None, true) => {
                 let options = Options {
                     format: options.format.or(Some(Format::Beats)),

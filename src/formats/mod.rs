@@ -87,8 +87,9 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, FormatError> {
         .map_err(|problem| FormatError::new("read", path, problem))
 }
 
-/// Replaces a file with `bytes`. If it fails, the file is as it was.
-pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<(), FormatError> {
+/// As [`write()`], for a map that is already in its format.
+pub(crate) fn write_bytes(path: &Path, bytes: &[u8], options: &Options) -> Result<(), FormatError> {
+    check_output(path, options)?;
     file::replace(path, |out| Ok(out.write_all(bytes)?))
         .map_err(|problem| FormatError::new("write", path, problem))
 }

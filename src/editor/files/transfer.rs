@@ -60,13 +60,13 @@ pub(super) fn export(path: &Path, document: &Document, take: &Take) -> Result<Do
     if let Some(origin) = &document.origin {
         formats::spare_source(path, origin, Format::of(origin)).map_err(Failure::new)?;
     }
+    let options = Options {
+        audio: document.audio.clone(),
+        ..Options::default()
+    };
     let warnings = if is_json(path) {
-        formats::write_bytes(path, take.to_json().as_bytes()).map(|()| Vec::new())?
+        formats::write_bytes(path, take.to_json().as_bytes(), &options).map(|()| Vec::new())?
     } else {
-        let options = Options {
-            audio: document.audio.clone(),
-            ..Options::default()
-        };
         formats::write(path, &take.snapshot().map, &options)?
     };
     Ok(Done {

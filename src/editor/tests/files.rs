@@ -185,3 +185,20 @@ fn the_song_that_a_map_came_from_is_never_replaced() {
     studio.wait();
     assert_eq!(fs::read(&path).unwrap(), song);
 }
+
+#[cfg(unix)]
+#[test]
+fn the_recording_is_never_replaced_through_a_link() {
+    let (mut studio, _) = Studio::with(&Band::steady(120.0, 8));
+    studio.transfer("Export…", "song.barline.json");
+    let [map, song, link] =
+        ["song.barline.json", "song.wav", "link.json"].map(|name| studio.path(name));
+    std::os::unix::fs::symlink(&song, link).unwrap();
+    let recording = fs::read(&song).unwrap();
+    let mut studio = Studio::opening(studio.folder, Some(&map));
+    studio.transfer("Export…", "link.json");
+    studio.click("Replace");
+    studio.wait();
+    assert!(studio.shows("would replace the recording"));
+    assert!(fs::read(&song).unwrap() == recording);
+}
