@@ -42,7 +42,7 @@ impl Block {
         };
         let units: [f32; BLOCK] = from_fn(|output| largest(output) / f32::from(i8::MAX));
         let row = |pair: &[[f32; BLOCK]; 2]| {
-            Row(from_fn(|output| {
+            Row::from(from_fn(|output| {
                 from_fn(|input| (pair[input][output] / units[output]).round_ties_even() as i8)
             }))
         };
