@@ -7,7 +7,7 @@ import numpy as np
 from scipy.signal import butter, fftconvolve, lfilter
 from tinysoundfont import _tinysoundfont
 
-from . import kits, voices
+from . import kits, machines, voices
 from .piece import Doubles, Part, Rng, log_uniform, pick
 from .spectra import RATE, Floats
 
@@ -56,6 +56,8 @@ def low_pass(audio: Floats, hertz: float) -> Floats:
 
 
 def instrument(rng: Rng, part: Part, length: int) -> Floats:
+    if part.program == machines.PROGRAM:
+        return machines.play(rng, part.notes, length)
     if part.role == "drums":
         kit = pick(rng, [0, 0, 8, 16, 24, 25, 32, 40])
         if rng.random() < 0.4:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from listener import kits, studio
+from listener import kits, machines, studio
 from listener.drummer import HAT, KICK, OPEN, RIM, SNARE
 from listener.piece import Doubles, Part, Rng, pick, rows
 from listener.spectra import FPS, RATE, Floats
@@ -29,8 +29,16 @@ Strokes = list[tuple[float, int, int]]
 EIGHTHS: Strokes = [(0, HAT, 80), (0.5, HAT, 65)]
 
 
+def bare(beat: int, place: int) -> Strokes:
+    return [(0, SNARE if place % 2 else KICK, 105)]
+
+
 def backbeat(beat: int, place: int) -> Strokes:
-    return [(0, SNARE if place % 2 else KICK, 105), *EIGHTHS]
+    return bare(beat, place) + EIGHTHS
+
+
+def sixteenths(beat: int, place: int) -> Strokes:
+    return backbeat(beat, place) + [(0.25, HAT, 65), (0.75, HAT, 65)]
 
 
 def rock(beat: int, place: int) -> Strokes:
@@ -74,6 +82,7 @@ class Drill:
     counted_in: bool = False
     songs: int = 1
     looseness: float = LOOSENESS
+    program: int = 0
 
     def play(self, rng: Rng, looseness: float) -> tuple[Floats, Doubles]:
         """The audio and its beats."""
@@ -93,7 +102,7 @@ class Drill:
         return audio, np.column_stack([seconds, np.array(places) + 1])
 
     def sound(self, rng: Rng, notes: Doubles, length: int) -> Floats:
-        return studio.mix(rng, [Part("drums", 0, notes)], length)
+        return studio.mix(rng, [Part("drums", self.program, notes)], length)
 
     def beside(self, run: Run) -> tuple[Doubles, Doubles]:
         """The beats that are judged, and those that were sent meanwhile."""
@@ -135,8 +144,13 @@ class Noisy(Drill):
 DRILLS = {
     "machine": Machine(judged=TURN, looseness=0),
     "fast": Drill((backbeat,), (174, 174), judged=24),
+    "fast-bare": Drill((bare,), (174, 174), judged=24),
+    "fast-synth": Drill((bare, backbeat), (174, 174), judged=24, program=machines.PROGRAM),
     "slow": Drill((backbeat,), (66, 66)),
+    "slow-busy": Drill((sixteenths,), (66, 66)),
+    "slow-synth": Drill((backbeat, sixteenths), (66, 66), program=machines.PROGRAM),
     "offbeats": Drill((offbeats,), (100, 130)),
+    "offbeat-synth": Drill((offbeats,), (100, 130), program=machines.PROGRAM),
     "threes": Drill((threes,), (126, 126)),
     "busier": Drill((busier,), (72, 100)),
     "metronome": Drill((metronome,), (60, 180)),
