@@ -1,5 +1,7 @@
 //! What the band plays: grooves that mislead, steady machines, and changes of tempo and bar.
 
+use std::f64::consts::TAU;
+
 use barline::engine::{Midi, Response};
 use barline::time::Signature;
 use rig::band::{Band, Groove};
@@ -29,6 +31,28 @@ fn a_fast_backbeat_is_not_halved() {
 #[test]
 fn a_slow_backbeat_is_not_doubled() {
     assert_followed(Band::steady(66.0, 48));
+}
+
+/// A sine for a kick, and white noise for both the snare and the hats.
+#[test]
+fn a_slow_backbeat_is_not_doubled_under_a_simple_machines_sixteenths() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for bpm in [62.0, 66.0, 70.0] {
+        let mut take = Band::steady(bpm, 48).render(RATE);
+        let (first, beat) = ((take.beats[0].seconds * RATE) as usize, 60.0 / bpm);
+        for (index, sample) in take.samples[first..].iter_mut().enumerate() {
+            let (t, noise) = (index as f64 / RATE, random.f64() - 0.5);
+            let drum = if t % (2.0 * beat) < beat {
+                0.5 * (TAU * 55.0 * (t % beat)).sin()
+            } else {
+                0.6 * noise
+            };
+            let hat = 0.4 * noise * (-150.0 * (t % (beat / 4.0))).exp();
+            *sample = (drum * (-25.0 * (t % beat)).exp() + hat) as f32;
+        }
+        let log = Stage::new().finish(&take);
+        log.assert_on_the_beat(&take.beats[12..]);
+    }
 }
 
 #[test]

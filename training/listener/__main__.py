@@ -5,7 +5,7 @@ from pathlib import Path
 
 import torch
 
-from . import applause, clip, counting, export, label, recordings, render, uneven
+from . import applause, backbeats, clip, counting, export, label, polish, recordings, render, uneven
 from .batches import Corpus
 from .fit import Trainer
 from .network import Network
@@ -20,6 +20,7 @@ LATER_FITS = (
 )
 # The weights that ship are the mean of these fits' weights.
 AVERAGED = ("third", "fourth")
+BACKBEAT_SHARDS = range(36)
 # The counter learns from longer clips, of its own shards, and from so many shards of medleys.
 SONG_SECONDS, SONG_SHARDS, MEDLEY_SHARDS = 50, range(206, 246), range(123)
 UNEVEN_SHARDS = range(40)
@@ -40,6 +41,14 @@ def mean_of(checkpoints: list[Path]) -> Network:
     return network
 
 
+def teach_backbeats(network: Network, corpus: Corpus, work: Path) -> None:
+    """Whole tracks are among what must not change: the passages that were labelled are only the easy ones."""
+    backbeats.record(work / "backbeats", BACKBEAT_SHARDS)
+    tracks = clips_in(work / "recorded")
+    rest = Corpus(corpus.rendered, tracks, corpus.pulseless)
+    polish.polish(network, Corpus(clips_in(work / "backbeats"), [], corpus.pulseless), rest)
+
+
 def train(data: Path, work: Path, out: Path) -> None:
     render.render(data, work / "rendered", range(SHARDS))
     render.render(data, work / "held-out", range(HELD_OUT_SHARDS), held_out=True)
@@ -52,6 +61,7 @@ def train(data: Path, work: Path, out: Path) -> None:
         corpus.recorded = list(filter(label.is_usual, clips_in(labelled)))
         trainer.fit(corpus, held_out, steps, peak, work / f"{name}.pt")
     network = mean_of([work / f"{name}.pt" for name in AVERAGED])
+    teach_backbeats(network, corpus, work)
     applause.refit(network, *applause.lessons(network, corpus))
     export.export(network, out)
 
