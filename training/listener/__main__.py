@@ -18,7 +18,7 @@ LATER_FITS = (
     ("third", range(22000, 46000), 0.55),
     ("fourth", range(46000, 88000), 0.4),
 )
-# The weights that ship are the mean of these fits' weights.
+# The plain beats are taught to the mean of these fits' weights.
 AVERAGED = ("third", "fourth")
 BACKBEAT_SHARDS = range(36)
 # The counter learns from longer clips, of its own shards, and from so many shards of medleys.

@@ -41,9 +41,7 @@ def draw(rng: Rng) -> Piece:
 
 def record(folder: Path, shards: range) -> None:
     """Make the shards that are not there yet."""
-    folder.mkdir(parents=True, exist_ok=True)
-    for shard in shards:
-        if not (path := folder / f"{shard:03}.npz").exists():
-            rng = np.random.default_rng([4, shard])
-            clip.save(path, [render.music(rng, draw) for _ in range(render.CLIPS_A_SHARD)])
-            print(f"recorded backbeats {shard}", flush=True)
+    for shard, path in clip.missing(folder, shards):
+        rng = np.random.default_rng([4, shard])
+        clip.save(path, [render.music(rng, draw) for _ in range(render.CLIPS_A_SHARD)])
+        print(f"recorded backbeats {shard}", flush=True)

@@ -29,6 +29,12 @@ class Clip:
     beats: Doubles
 
 
+def missing(folder: Path, shards: range) -> list[tuple[int, Path]]:
+    """The numbers and paths of the shards that are not there yet. Makes their folder."""
+    folder.mkdir(parents=True, exist_ok=True)
+    return [(shard, path) for shard in shards if not (path := folder / f"{shard:03}.npz").exists()]
+
+
 def write_shard(path: Path, arrays: dict[str, ArrayLike]) -> None:
     """Whole or not at all, so that a stopped run can go on."""
     with path.with_suffix(".part").open("wb") as file:

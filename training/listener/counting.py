@@ -8,7 +8,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from .batches import Corpus
-from .clip import write_shard
+from .clip import missing, write_shard
 from .counter import COUNTS, TOLD, Counter, Voter
 from .medleys import medley
 from .network import Network
@@ -30,10 +30,7 @@ SET_METER, UNHEARD = 0.25, 0.006
 
 def gather(network: Network, corpus: Corpus, folder: Path, shards: range) -> None:
     """Make the shards of steps that are not there yet. Their beats stray as a follower's do."""
-    folder.mkdir(parents=True, exist_ok=True)
-    for shard in shards:
-        if (path := folder / f"{shard:03}.npz").exists():
-            continue
+    for shard, path in missing(folder, shards):
         rng, steps, counts = np.random.default_rng([5, shard]), [], []
         for _ in range(MEDLEYS_A_SHARD):
             features, beats, places = medley(rng, corpus, BEATS)
@@ -51,9 +48,9 @@ def lessons(rng: Rng, folder: Path) -> tuple[Tensor, Tensor]:
             songs = [torch.from_numpy(shard[name]).split(ALIKE) for name in ("steps", "counts")]
         for steps, counts in zip(*songs, strict=True):
             first = int(rng.integers(1, 6 if rng.random() < 0.88 else 50))
-            kept, missing = slice(first, first + LENGTH), max(0, first + LENGTH - steps.shape[1])
-            inputs.append(functional.pad(clues(steps[:, kept].float()), (0, 0, 0, missing)).half())
-            labels.append(functional.pad(counts[:, kept], (0, missing), value=NO_COUNT))
+            kept, short = slice(first, first + LENGTH), max(0, first + LENGTH - steps.shape[1])
+            inputs.append(functional.pad(clues(steps[:, kept].float()), (0, 0, 0, short)).half())
+            labels.append(functional.pad(counts[:, kept], (0, short), value=NO_COUNT))
     return torch.cat(inputs), torch.cat(labels)
 
 

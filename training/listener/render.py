@@ -56,12 +56,11 @@ def pulseless(audio: Floats) -> clip.Clip:
 
 def render(data: Path, folder: Path, shards: range, held_out: bool = False, seconds: int = SECONDS) -> None:
     """Make the shards that are not there yet."""
-    folder.mkdir(parents=True, exist_ok=True)
-    missing = [shard for shard in shards if not (folder / f"{shard:03}.npz").exists()]
+    missing = clip.missing(folder, shards)
     if not missing:
         return
     repertoire = Repertoire(data, held_out)
-    for shard in missing:
+    for shard, path in missing:
         rng = np.random.default_rng([shard, held_out])
         repertoire.arranged.clear()
         draws = (repertoire.draw, repertoire.draw_for_stage, repertoire.draw_afield)
@@ -74,5 +73,5 @@ def render(data: Path, folder: Path, shards: range, held_out: bool = False, seco
             audio = no_pulse(rng)
             audio = studio.reverberate(rng, audio) if rng.random() < 0.5 else audio
             clips.append(pulseless(audio))
-        clip.save(folder / f"{shard:03}.npz", clips)
+        clip.save(path, clips)
         print(f"rendered shard {shard}", flush=True)

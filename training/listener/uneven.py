@@ -9,7 +9,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from .batches import Corpus, in_a_venue
-from .clip import Clip, write_shard
+from .clip import Clip, missing, write_shard
 from .medleys import FROM_THE_TOP, Integers, any_tune, section
 from .network import Network
 from .piece import Doubles, Rng, log_uniform, pick
@@ -81,10 +81,7 @@ def song(rng: Rng, corpus: Corpus, steps: int, unit: int) -> tuple[Floats, Doubl
 
 def gather(network: Network, corpus: Corpus, folder: Path, shards: range) -> None:
     """Make the shards of steps that are not there yet."""
-    folder.mkdir(parents=True, exist_ok=True)
-    for shard in shards:
-        if (path := folder / f"{shard:03}.npz").exists():
-            continue
+    for shard, path in missing(folder, shards):
         rng, steps, places = np.random.default_rng([6, shard]), [], []
         for meter in np.arange(SONGS_A_SHARD) % len(METERS):
             features, frames, counts = song(rng, corpus, *METERS[meter])
