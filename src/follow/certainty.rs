@@ -2,7 +2,7 @@
 //! turn round on stage.
 
 use super::wrapped;
-use crate::listen::{PHASES, TEMPI, average, dot, floats, tempo_class, vectorised};
+use crate::listen::{PHASES, TEMPI, average, dot, floats, nearest, tempo_class, vectorised};
 
 /// Frames over which the network's tempi are averaged.
 const FRAMES: f32 = 35.0;
@@ -25,7 +25,7 @@ vectorised! {
         let reach = REACH * steps.sqrt();
         let away: [f32; PHASES] = floats(|class| {
             let apart = class as f32 / PHASES as f32 * steps - phase;
-            (apart - apart.round_ties_even()).abs()
+            (apart - nearest(apart).0).abs()
         });
         let on: [f32; PHASES] = floats(|class| f32::from(away[class] < reach));
         let off: [f32; PHASES] = floats(|class| f32::from(away[class] > 0.5 - reach));

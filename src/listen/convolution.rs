@@ -16,23 +16,27 @@ pub(super) struct Convolution {
     taps: Dense<{ TAPS * WIDTH }, WIDTH>,
 }
 
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Input([i16; WIDTH]);
+
 /// What one listener's convolution remembers.
 pub(super) struct Past {
     /// A ring whose length is a power of two.
-    inputs: Vec<[i16; WIDTH]>,
+    inputs: Vec<Input>,
     /// Over the earlier taps of the frame to come.
     sums: [i32; WIDTH],
 }
 
 impl Past {
     pub(super) fn reset(&mut self) {
-        self.inputs.fill([0; _]);
+        self.inputs.fill(Input([0; _]));
     }
 
     #[inline(always)]
     fn input(&mut self, frame: usize) -> &mut [i16; WIDTH] {
         let mask = self.inputs.len() - 1;
-        &mut self.inputs[frame & mask]
+        &mut self.inputs[frame & mask].0
     }
 }
 
@@ -46,7 +50,7 @@ impl Convolution {
 
     pub(super) fn silent_past(&self) -> Past {
         Past {
-            inputs: vec![[0; _]; ((TAPS - 1) * self.dilation).next_power_of_two()],
+            inputs: vec![Input([0; _]); ((TAPS - 1) * self.dilation).next_power_of_two()],
             sums: [0; _],
         }
     }

@@ -2,24 +2,20 @@
 //!
 //! Weights are rounded to eight bits as they are read, so that the whole network fits a core's own cache.
 
-use std::array::from_fn;
-
 use super::products::{BLOCK, Row, sums};
-use super::vector::{floats, furthest};
+use super::vector::{floats, furthest, nearest};
 
 /// The embedded weights, read in the order of the layers.
-pub(super) struct Weights(std::slice::Iter<'static, [u8; 2]>);
+pub(super) struct Weights(&'static [[u8; 2]]);
 
 impl Weights {
     pub(super) fn of(file: &'static [u8]) -> Self {
-        Self(file.as_chunks().0.iter())
+        Self(file.as_chunks().0)
     }
 
     pub(super) fn floats<const N: usize>(&mut self) -> [f32; N] {
-        from_fn(|_| {
-            let bfloat = self.0.next().map_or(0, |&bytes| u16::from_le_bytes(bytes));
-            f32::from_bits(u32::from(bfloat) << 16)
-        })
+        let bfloats = self.0.split_off(..N).unwrap_or(&[[0; 2]; N]);
+        floats(|n| f32::from_bits(u32::from(u16::from_le_bytes(bfloats[n])) << 16))
     }
 }
 
@@ -34,17 +30,18 @@ struct Block {
 impl Block {
     /// From the biases and each input's weights.
     fn rounded(biases: [f32; BLOCK], weights: &[[f32; BLOCK]]) -> Self {
-        let largest = |output: usize| {
-            weights
-                .iter()
-                .map(|row| row[output].abs())
-                .fold(1e-6, f32::max)
-        };
-        let units: [f32; BLOCK] = from_fn(|output| largest(output) / f32::from(i8::MAX));
+        let largest = (weights.iter()).fold([1e-6; BLOCK], |largest, row| {
+            floats(|output| row[output].abs().max(largest[output]))
+        });
+        let units = floats(|output| largest[output] / f32::from(i8::MAX));
         let row = |pair: &[[f32; BLOCK]; 2]| {
-            Row::from(from_fn(|output| {
-                from_fn(|input| (pair[input][output] / units[output]).round_ties_even() as i8)
-            }))
+            let mut whole = [[0; 2]; BLOCK];
+            for (input, weights) in pair.iter().enumerate() {
+                for output in 0..BLOCK {
+                    whole[output][input] = nearest(weights[output] / units[output]).1 as i8;
+                }
+            }
+            Row::from(whole)
         };
         Self {
             biases,
@@ -122,11 +119,9 @@ impl<const INPUTS: usize> Dense<INPUTS, BLOCK> {
 /// The values in whole units, which must fit sixteen bits.
 #[inline(always)]
 pub(super) fn in_units<const N: usize>(values: &[f32], unit: f32) -> [i16; N] {
-    // Adding this leaves the rounded value in a float's low bits. Unlike a cast, it vectorises.
-    const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
     let (mut whole, scale) = ([0; N], unit.recip());
     for (whole, value) in whole.iter_mut().zip(values) {
-        *whole = (value * scale + ROUNDER).to_bits() as i16;
+        *whole = nearest(value * scale).1 as i16;
     }
     whole
 }

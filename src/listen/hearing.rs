@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::features::{ACCENTS, Chroma, NOTE_RANGES};
 use super::network::WIDTH;
 use super::onset::Onset;
-use super::vector::{softmax, vectorised};
+use super::vector::{floats, softmax, vectorised};
 
 pub(crate) const PHASES: usize = 24;
 pub(crate) const TEMPI: usize = 48;
@@ -66,14 +66,7 @@ impl Default for Hearing {
 
 impl Hearing {
     pub(super) fn read(&mut self, logits: &[f32; LOGITS]) {
-        let heads = [
-            &mut self.now[..],
-            &mut self.phase,
-            &mut self.tempo,
-            &mut self.place,
-            &mut self.past,
-        ];
-        softmax_each(logits, heads);
+        softmax_each(logits, self);
         self.pulse = 1.0 / (1.0 + (-logits[LOGITS - 1].clamp(-24.0, 24.0)).exp());
     }
 
@@ -84,11 +77,21 @@ impl Hearing {
 }
 
 vectorised! {
-    fn softmax_each(mut logits: &[f32], heads: [&mut [f32]; 5]) {
-        for head in heads {
-            head.copy_from_slice(&logits[..head.len()]);
-            softmax(head);
-            logits = &logits[head.len()..];
-        }
+    fn softmax_each(logits: &[f32; LOGITS], heard: &mut Hearing) {
+        let mut rest = &logits[..];
+        heard.now = next_head(&mut rest);
+        heard.phase = next_head(&mut rest);
+        heard.tempo = next_head(&mut rest);
+        heard.place = next_head(&mut rest);
+        heard.past = next_head(&mut rest);
     }
+}
+
+/// The probabilities of so many classes, whose logits are taken off the front.
+#[inline(always)]
+fn next_head<const N: usize>(logits: &mut &[f32]) -> [f32; N] {
+    let mut head = floats(|class| logits[class]);
+    *logits = &logits[N..];
+    softmax(&mut head);
+    head
 }

@@ -1,20 +1,23 @@
 //! Two channels of anything a host may send, made into frames of clean mono.
 
 use super::Evidence;
-use super::vector::{average, covariance, furthest, sum, vectorised};
+use super::vector::{average, furthest, sum, variance, vectorised};
 use crate::time::SampleRate;
 
 /// Samples outside this range are faults or denormals, not sound. It spans -180 to +24 dBFS.
 const AUDIBLE: std::ops::Range<f32> = 1e-9..16.0;
 /// Frames over which the channels' polarity is judged.
 const POLARITY_FRAMES: f32 = 25.0;
-/// The correlation past which the polarity is changed. Wide stereo stays well inside it.
-const OPPOSED: f32 = 0.6;
+/// The ratio of their powers past which side is taken for mid, or mid again. Wide stereo stays well inside it.
+const LOUDER: f32 = 4.0;
+const MID: usize = 0;
+const SIDE: usize = 1;
 
 pub(super) struct Intake {
     samples_a_frame: f64,
     /// The frames that have ended.
     frames: u64,
+    /// The mid and the side of the frame to come.
     channels: [Vec<f32>; 2],
     filled: usize,
     /// The last two frames.
@@ -25,9 +28,10 @@ pub(super) struct Intake {
 
 #[derive(Default)]
 struct Polarity {
-    product: f32,
-    power: f32,
-    inverted: bool,
+    /// Of mid and side.
+    powers: [f32; 2],
+    /// The one that is listened to: the side, if left and right are in antiphase.
+    heard: usize,
 }
 
 impl Intake {
@@ -68,9 +72,8 @@ impl Intake {
         let edge = |frame: u64| (frame as f64 * self.samples_a_frame).round() as u64;
         let length = (edge(self.frames + 1) - edge(self.frames)) as usize;
         let taken = (length - self.filled).min(left.len()).min(right.len());
-        for (channel, samples) in self.channels.iter_mut().zip([left, right]) {
-            clean(samples, &mut channel[self.filled..][..taken]);
-        }
+        let [mid, side] = (self.channels.each_mut()).map(|channel| &mut channel[self.filled..]);
+        encode(&left[..taken], right, mid, side);
         self.filled += taken;
         if self.filled < length {
             return (taken, false);
@@ -78,13 +81,8 @@ impl Intake {
         (self.frames, self.filled) = (self.frames + 1, 0);
         self.window.copy_within(length.., 0);
         let newest = self.window.len() - length;
-        let [left, right] = &self.channels;
-        self.peak = mix(
-            &left[..length],
-            &right[..length],
-            &mut self.polarity,
-            &mut self.window[newest..],
-        );
+        let frame = self.channels.each_ref().map(|channel| &channel[..length]);
+        self.peak = choose(frame, &mut self.polarity, &mut self.window[newest..]);
         if self.frames == 1 {
             // Any DC was there before. As a step up from zero it would drown a quiet band for seconds.
             let (before, first) = self.window.split_at_mut(newest);
@@ -97,28 +95,28 @@ impl Intake {
 }
 
 vectorised! {
-    fn clean(samples: &[f32], into: &mut [f32]) {
-        for (into, &sample) in into.iter_mut().zip(samples) {
-            *into = if AUDIBLE.contains(&sample.abs()) { sample } else { 0.0 };
+    /// To mid and side, without the samples that are not sound.
+    fn encode(left: &[f32], right: &[f32], mid: &mut [f32], side: &mut [f32]) {
+        let half = |sample: f32| if AUDIBLE.contains(&sample.abs()) { 0.5 * sample } else { 0.0 };
+        for ((&left, &right), (mid, side)) in left.iter().zip(right).zip(mid.iter_mut().zip(side)) {
+            (*mid, *side) = (half(left) + half(right), half(left) - half(right));
         }
     }
 }
 
 vectorised! {
-    /// Adds the channels, or subtracts them if they would cancel. Returns the peak.
-    fn mix(left: &[f32], right: &[f32], polarity: &mut Polarity, mono: &mut [f32]) -> f32 {
-        let count = mono.len() as f32;
-        let (left_dc, right_dc) = (sum(left) / count, sum(right) / count);
-        let power = covariance(left, left_dc, left, left_dc) + covariance(right, right_dc, right, right_dc);
-        average(&mut polarity.power, power / 2.0, POLARITY_FRAMES);
-        average(&mut polarity.product, covariance(left, left_dc, right, right_dc), POLARITY_FRAMES);
-        if polarity.product.abs() > OPPOSED * polarity.power {
-            polarity.inverted = polarity.product < 0.0;
+    /// Copies out the mid, or the side if the channels would cancel. Returns its peak.
+    fn choose(frame: [&[f32]; 2], polarity: &mut Polarity, mono: &mut [f32]) -> f32 {
+        let mut dc = [0.0; 2];
+        for channel in [MID, SIDE] {
+            dc[channel] = sum(frame[channel]) / mono.len() as f32;
+            average(&mut polarity.powers[channel], variance(frame[channel], dc[channel]), POLARITY_FRAMES);
         }
-        let sign = if polarity.inverted { -1.0 } else { 1.0 };
-        for ((mono, left), right) in mono.iter_mut().zip(left).zip(right) {
-            *mono = 0.5 * (left + sign * right);
+        let other = MID + SIDE - polarity.heard;
+        if polarity.powers[other] > LOUDER * polarity.powers[polarity.heard] {
+            polarity.heard = other;
         }
-        furthest(mono, 0.5 * (left_dc + sign * right_dc))
+        mono.copy_from_slice(frame[polarity.heard]);
+        furthest(frame[polarity.heard], dc[polarity.heard])
     }
 }

@@ -32,7 +32,8 @@ pub(crate) use onset::Onset;
 pub(crate) use step::{Middle, PARTS, Sound, Step};
 pub(crate) use uneven::Uneven;
 pub(crate) use vector::{
-    average, dot, exp, floats, furthest, likeliest, ln, squared_distance, sum, vectorised,
+    average, dot, exp, floats, furthest, likeliest, ln, multiply, nearest, squared_distance, sum,
+    vectorised,
 };
 
 use crate::time::SampleRate;

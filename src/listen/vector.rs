@@ -1,6 +1,6 @@
 //! Loops that the compiler turns into vector instructions.
 
-use std::f32::consts::{FRAC_1_SQRT_2, LN_2};
+use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
 use wide::f32x4;
 
@@ -41,7 +41,7 @@ pub(super) fn joined<const N: usize, const ROWS: usize>(
     all
 }
 
-/// The natural logarithm of a positive, normal number to within 1e-5, free of calls.
+/// The natural logarithm of a positive, normal number to within 2e-5, free of calls.
 #[inline(always)]
 pub(crate) fn ln(value: f32) -> f32 {
     let octaves = (value.to_bits() as i32 - FRAC_1_SQRT_2.to_bits() as i32) >> 23;
@@ -50,12 +50,24 @@ pub(crate) fn ln(value: f32) -> f32 {
     octaves as f32 * LN_2 + x * (2.0 + x * x * (2.0 / 3.0 + x * x * 0.4))
 }
 
-/// e to a power from -24 to 8, within 0.01% where it matters and free of calls.
+/// The nearest whole number, as a float and as an integer, for a value within four million of zero.
+/// Unlike `round` or a cast, this vectorises on any processor.
+#[inline(always)]
+pub(crate) fn nearest(value: f32) -> (f32, i32) {
+    // In a sum with this, a float's lowest bit is worth one.
+    const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
+    let sum = value + ROUNDER;
+    let whole = sum.to_bits().wrapping_sub(ROUNDER.to_bits());
+    (sum - ROUNDER, whole as i32)
+}
+
+/// e to a power from -80 to 80, within 0.011% and free of calls.
 #[inline(always)]
 pub(crate) fn exp(power: f32) -> f32 {
-    let x = power / 32.0;
-    let root = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0))));
-    root.powi(32)
+    let (rounded, octaves) = nearest(power * LOG2_E);
+    let x = power * LOG2_E - rounded;
+    let near_one = 1.0 + x * (0.693_282_9 + x * (0.242_211 + x * 0.055_008_9));
+    f32::from_bits(near_one.to_bits().wrapping_add_signed(octaves << 23))
 }
 
 /// Joins the terms of pairs of values. Left to itself, the compiler would take them only two at a time.
@@ -121,10 +133,23 @@ pub(crate) fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
     reduce(a, b, |a, b| (a - b) * (a - b), |a, b| a + b)
 }
 
-/// The means are taken away first: afterwards, rounding would swamp a quiet signal on DC.
+/// The mean is taken away first: afterwards, rounding would swamp a quiet signal on DC.
 #[inline(always)]
-pub(super) fn covariance(a: &[f32], a_mean: f32, b: &[f32], b_mean: f32) -> f32 {
-    reduce(a, b, |a, b| (a - a_mean) * (b - b_mean), |a, b| a + b) / a.len() as f32
+pub(super) fn variance(values: &[f32], mean: f32) -> f32 {
+    let square = |value: f32x4, _| (value - mean) * (value - mean);
+    reduce(values, values, square, |a, b| a + b) / values.len() as f32
+}
+
+/// In a loop over rows, the compiler would take one value from each row instead.
+#[inline(always)]
+pub(crate) fn multiply(values: &mut [f32], factor: f32) {
+    let (fours, rest) = values.as_chunks_mut::<4>();
+    for four in fours {
+        *four = (f32x4::from(*four) * factor).into();
+    }
+    for value in rest {
+        *value *= factor;
+    }
 }
 
 /// The values at an RMS of one.
@@ -142,10 +167,8 @@ pub(super) fn softmax(values: &mut [f32]) {
     for value in values.iter_mut() {
         *value = exp((*value - top).max(-24.0));
     }
-    let scale = sum(values).recip();
-    for value in values {
-        *value *= scale;
-    }
+    let total = sum(values);
+    multiply(values, total.recip());
 }
 
 /// Moves a running average towards a value, and lets it come to rest at zero instead of among the denormals.
@@ -160,5 +183,27 @@ pub(crate) fn average(mean: &mut f32, value: f32, frames: f32) {
 pub(super) fn average_each(means: &mut [f32], values: &[f32], frames: f32) {
     for (mean, &value) in means.iter_mut().zip(values) {
         average(mean, value, frames);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_nearest_whole_number_is_the_standard_librarys() {
+        for value in [-4e6, -32767.4, -2.5, -0.6, 0.0, 0.5, 1.5, 47.51, 4e6_f32] {
+            let whole = value.round_ties_even();
+            assert_eq!(nearest(value), (whole, whole as i32));
+        }
+    }
+
+    #[test]
+    fn powers_and_logarithms_are_as_close_as_promised() {
+        for step in -8000..=8000 {
+            let power = step as f32 / 100.0;
+            assert!((exp(power) / power.exp() - 1.0).abs() < 1.1e-4, "{power}");
+            assert!((ln(power.exp()) - power).abs() < 2e-5, "{power}");
+        }
     }
 }

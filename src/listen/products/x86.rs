@@ -4,7 +4,6 @@
 //! whole, and again for its high byte alone. The low byte's sum is what is left of the first without the second.
 
 use std::arch::x86_64::*;
-use std::array::from_fn;
 
 use bytemuck::{Pod, cast, cast_slice, pod_read_unaligned};
 
@@ -14,6 +13,9 @@ const HALF: usize = BLOCK / 2;
 /// What is added to a low byte, so that it never borrows from the high one.
 const LIFT: i16 = 128;
 
+/// The sums of the whole words, which may have wrapped round, and of their high bytes.
+type Halves = [[i32; HALF]; 2];
+
 /// The first half of the outputs have the low bytes.
 #[repr(C, align(64))]
 pub(in crate::listen) struct Row([[i16; 2]; HALF]);
@@ -21,9 +23,12 @@ pub(in crate::listen) struct Row([[i16; 2]; HALF]);
 impl From<Pairs> for Row {
     fn from(weights: Pairs) -> Self {
         let word = |low: i8, high: i8| (i16::from(high) << 8) + (i16::from(low) + LIFT);
-        Self(from_fn(|n| {
-            from_fn(|input| word(weights[n][input], weights[HALF + n][input]))
-        }))
+        let mut words = [[0; 2]; HALF];
+        let (lows, highs) = weights.as_flattened().split_at(2 * HALF);
+        for (n, slot) in words.as_flattened_mut().iter_mut().enumerate() {
+            *slot = word(lows[n], highs[n]);
+        }
+        Self(words)
     }
 }
 
@@ -31,14 +36,15 @@ impl From<Pairs> for Row {
 pub(in crate::listen) fn sums(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
     let rows = &rows[..inputs.len()];
     // SAFETY: each runs only on a processor that has what it needs, and all have SSE2.
-    unsafe {
+    let halves = unsafe {
         match () {
             () if has_avx512() => with_avx512(rows, inputs),
             () if is_x86_feature_detected!("avxvnni") => with_vnni(rows, inputs),
             () if is_x86_feature_detected!("avx2") => with_avx2(rows, inputs),
             () => with_sse2(rows, inputs),
         }
-    }
+    };
+    parted(&halves, inputs)
 }
 
 /// Asking for VBMI too leaves out the first processors with VNNI, which lower a core's clock for it.
@@ -55,7 +61,7 @@ fn in_registers<Register: Pod, const N: usize>(
     repeated: impl Fn(i32) -> Register,
     high_bytes: impl Fn(Register) -> Register,
     add: impl Fn(Register, Register, Register) -> Register,
-) -> [i32; BLOCK] {
+) -> Halves {
     let (mut halves, lanes) = ([[0; HALF]; 2], size_of::<Register>() / size_of::<i32>());
     for first in (0..HALF).step_by(N * lanes) {
         let [mut words, mut highs] = [[Register::zeroed(); N]; 2];
@@ -72,12 +78,11 @@ fn in_registers<Register: Pod, const N: usize>(
             half[first..][..N * lanes].copy_from_slice(cast_slice(&sums));
         }
     }
-    parted(&halves, inputs)
+    halves
 }
 
-/// From the sums of the whole words, which may have wrapped round, and of their high bytes.
 #[inline(always)]
-fn parted([words, highs]: &[[i32; HALF]; 2], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
+fn parted([words, highs]: &Halves, inputs: &[[i16; 2]]) -> [i32; BLOCK] {
     let total: i32 = inputs.as_flattened().iter().map(|&x| i32::from(x)).sum();
     let (mut sums, lifted) = ([0; BLOCK], total.wrapping_mul(LIFT.into()));
     for n in 0..HALF {
@@ -88,7 +93,7 @@ fn parted([words, highs]: &[[i32; HALF]; 2], inputs: &[[i16; 2]]) -> [i32; BLOCK
 }
 
 #[target_feature(enable = "avx512vbmi,avx512vnni")]
-fn with_avx512(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
+fn with_avx512(rows: &[Row], inputs: &[[i16; 2]]) -> Halves {
     in_registers::<_, 2>(
         rows,
         inputs,
@@ -99,7 +104,7 @@ fn with_avx512(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
 }
 
 #[target_feature(enable = "avxvnni")]
-fn with_vnni(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
+fn with_vnni(rows: &[Row], inputs: &[[i16; 2]]) -> Halves {
     in_registers::<_, 4>(
         rows,
         inputs,
@@ -110,7 +115,7 @@ fn with_vnni(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
 }
 
 #[target_feature(enable = "avx2")]
-fn with_avx2(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
+fn with_avx2(rows: &[Row], inputs: &[[i16; 2]]) -> Halves {
     in_registers::<_, 4>(
         rows,
         inputs,
@@ -121,7 +126,7 @@ fn with_avx2(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
 }
 
 #[target_feature(enable = "sse2")]
-fn with_sse2(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
+fn with_sse2(rows: &[Row], inputs: &[[i16; 2]]) -> Halves {
     in_registers::<_, 4>(
         rows,
         inputs,
@@ -133,6 +138,8 @@ fn with_sse2(rows: &[Row], inputs: &[[i16; 2]]) -> [i32; BLOCK] {
 
 #[cfg(test)]
 mod tests {
+    use std::array::from_fn;
+
     use super::super::portable;
     use super::*;
 
@@ -144,15 +151,16 @@ mod tests {
         // SAFETY: as in `sums`.
         let ways = unsafe {
             [
-                Some(sums(&rows, inputs)),
+                has_avx512().then(|| with_avx512(&rows, inputs)),
                 is_x86_feature_detected!("avxvnni").then(|| with_vnni(&rows, inputs)),
                 is_x86_feature_detected!("avx2").then(|| with_avx2(&rows, inputs)),
                 Some(with_sse2(&rows, inputs)),
             ]
         };
-        for found in ways.into_iter().flatten() {
-            assert_eq!(found, expected);
+        for halves in ways.into_iter().flatten() {
+            assert_eq!(parted(&halves, inputs), expected);
         }
+        assert_eq!(sums(&rows, inputs), expected);
         expected
     }
 
