@@ -14,15 +14,18 @@ use super::vector::vectorised;
 /// Under a Hann window, DC lies in this many bins alone. They are left at zero.
 const DC_BINS: usize = 2;
 
+/// Complex numbers as their real parts, then their imaginary ones. So they need no shuffling in a register.
+type Parts = [Vec<f32>; 2];
+
 pub(super) struct LowBins {
     fft: Arc<dyn Fft<f32>>,
     taper: Vec<f32>,
     /// For each bin above DC, the delay of an odd sample, as a turn. An odd length is not paired, and has none.
-    turns: Vec<Complex32>,
+    turns: Parts,
     /// The transform, and after it its first bin again.
     packed: Vec<Complex32>,
     scratch: Vec<Complex32>,
-    bins: Vec<Complex32>,
+    bins: Parts,
 }
 
 impl LowBins {
@@ -32,24 +35,25 @@ impl LowBins {
         let fft = planner.plan_fft_forward(if paired { length / 2 } else { length });
         let angle = |n: usize| TAU * n as f64 / length as f64;
         let hann = |n| ((1.0 - angle(n).cos()) * 2.0 / length as f64) as f32;
-        let turn = |bin| Complex32::new(-angle(bin).sin() as f32, -angle(bin).cos() as f32);
+        let turned = (DC_BINS..count).filter(|_| paired).map(angle);
+        let turns = |part: fn(f64) -> f64| turned.clone().map(|by| -part(by) as f32).collect();
         Self {
             taper: (0..length).map(hann).collect(),
-            turns: (DC_BINS..count).filter(|_| paired).map(turn).collect(),
+            turns: [turns(f64::sin), turns(f64::cos)],
             packed: vec![Complex32::ZERO; fft.len() + 1],
             scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
-            bins: vec![Complex32::ZERO; count],
+            bins: [vec![0.0; count], vec![0.0; count]],
             fft,
         }
     }
 
-    /// As of the last `transform`.
-    pub(super) fn bins(&self) -> &[Complex32] {
-        &self.bins
+    /// Their real and imaginary parts, as of the last `transform`.
+    pub(super) fn bins(&self) -> [&[f32]; 2] {
+        [&self.bins[0], &self.bins[1]]
     }
 
     pub(super) fn transform(&mut self, samples: &[f32]) {
-        let (length, bins) = (self.fft.len(), &mut self.bins[DC_BINS..]);
+        let (length, [real, imaginary]) = (self.fft.len(), &mut self.bins);
         let packed = &mut self.packed[..length];
         // Taking a constant away changes only the bins of DC. But DC alone then leaves no rounding noise in the others.
         let dc = samples[0];
@@ -58,12 +62,19 @@ impl LowBins {
                 *packed = ((sample - dc) * taper).into();
             }
             self.fft.process_with_scratch(packed, &mut self.scratch);
-            bins.copy_from_slice(&packed[DC_BINS..][..bins.len()]);
+            for bin in DC_BINS..real.len() {
+                (real[bin], imaginary[bin]) = (packed[bin].re, packed[bin].im);
+            }
         } else {
             pair(samples, dc, &self.taper, packed);
             self.fft.process_with_scratch(packed, &mut self.scratch);
             self.packed[length] = self.packed[0];
-            untangle(&self.packed, &self.turns, bins);
+            untangle(
+                &self.packed,
+                &self.turns,
+                &mut real[DC_BINS..],
+                &mut imaginary[DC_BINS..],
+            );
         }
     }
 }
@@ -78,13 +89,16 @@ vectorised! {
 }
 
 vectorised! {
-    fn untangle(packed: &[Complex32], turns: &[Complex32], bins: &mut [Complex32]) {
-        let count = bins.len();
-        let (rising, turns) = (&packed[DC_BINS..][..count], &turns[..count]);
+    fn untangle(packed: &[Complex32], turns: &Parts, real: &mut [f32], imaginary: &mut [f32]) {
+        let count = real.len();
+        let (rising, imaginary) = (&packed[DC_BINS..][..count], &mut imaginary[..count]);
         let falling = &packed[packed.len() - DC_BINS - count..][..count];
+        let turns = [&turns[0][..count], &turns[1][..count]];
         for bin in 0..count {
             let (own, mirrored) = (rising[bin], falling[count - 1 - bin].conj());
-            bins[bin] = (own + mirrored + turns[bin] * (own - mirrored)) * 0.5;
+            let turn = Complex32::new(turns[0][bin], turns[1][bin]);
+            let Complex32 { re, im } = (own + mirrored + turn * (own - mirrored)) * 0.5;
+            (real[bin], imaginary[bin]) = (re, im);
         }
     }
 }
@@ -100,8 +114,10 @@ mod tests {
             let samples: Vec<f32> = (0..length).map(|_| random.f32() - 0.5).collect();
             let mut low = LowBins::new(&mut FftPlanner::new(), length, wanted);
             low.transform(&samples);
-            assert_eq!(low.bins().len(), wanted.min(length / 2 + 1));
-            for (bin, found) in low.bins().iter().enumerate().skip(DC_BINS) {
+            let [real, imaginary] = low.bins();
+            assert_eq!(real.len(), wanted.min(length / 2 + 1));
+            for bin in DC_BINS..real.len() {
+                let found = Complex32::new(real[bin], imaginary[bin]);
                 let term = |n: usize| {
                     let angle = -TAU * (bin * n % length) as f64 / length as f64;
                     Complex32::from_polar(samples[n] * low.taper[n], angle as f32)

@@ -7,10 +7,9 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner};
 use rustfft::FftPlanner;
-use wide::f32x4;
 
 use super::fft::LowBins;
-use super::vector::{floats, vectorised};
+use super::vector::{floats, sum, vectorised};
 
 pub(super) const BANDS: usize = 64;
 pub(super) const PITCHES: usize = 60;
@@ -22,18 +21,19 @@ const LOWEST_NOTE: f64 = 28.0;
 const LOW_WINDOW: usize = 128;
 const LONG_WINDOW: usize = 512;
 /// Bins that are weighed at a time. Most bands are no wider.
-const RUN: usize = 4;
+const RUN: usize = 8;
 
 /// A windowed FFT, summed into triangular bands.
 struct Analyser {
     fft: LowBins,
-    triangles: Vec<Triangle>,
+    runs: Vec<Run>,
 }
 
-/// A band's first bin, and its weights from there.
-struct Triangle {
-    first: usize,
-    weights: Vec<f32x4>,
+/// Part of a band: its weights for some bins in a row.
+struct Run {
+    band: u16,
+    first: u16,
+    weights: [f32; RUN],
 }
 
 impl Analyser {
@@ -44,46 +44,52 @@ impl Analyser {
         bands: usize,
         centre: impl Fn(f64) -> f64,
     ) -> Self {
-        let triangle = |band: usize| {
-            let middle = centre(band as f64);
-            let below = (middle - centre(band as f64 - 1.0)).max(1.0);
-            let above = (centre(band as f64 + 1.0) - middle).max(1.0);
-            let first = (middle - below).ceil() as usize;
-            let weight = |bin: usize| {
+        let triangle = |band: u16| {
+            let [lower, middle, upper] = [0, 1, 2].map(|n| centre(f64::from(band + n)));
+            let (below, above) = ((middle - lower).max(1.0), (upper - middle).max(1.0));
+            let weight = move |bin: usize| {
                 1.0 - ((middle - bin as f64) / below).max((bin as f64 - middle) / above)
             };
-            let runs = (first..BINS)
+            ((middle - below).ceil() as usize..BINS)
                 .step_by(RUN)
-                .take_while(|&bin| weight(bin) > -1e-6);
-            let weights = runs
-                .map(|bin| floats::<RUN>(|lane| weight(bin + lane).max(0.0) as f32).into())
-                .collect();
-            Triangle { first, weights }
+                .take_while(move |&bin| weight(bin) > -1e-6)
+                .map(move |bin| Run {
+                    band,
+                    first: bin as u16,
+                    weights: floats(|lane| weight(bin + lane).max(0.0) as f32),
+                })
+                .enumerate()
         };
+        // Each band's first run, then each one's second, so that no sum waits for the last.
+        let mut runs: Vec<_> = (0..bands as u16).flat_map(triangle).collect();
+        runs.sort_by_key(|&(nth, _)| nth);
+        let ends = runs.iter().map(|(_, run)| usize::from(run.first) + RUN);
         Self {
-            fft: LowBins::new(planner, length, BINS),
-            triangles: (1..=bands).map(triangle).collect(),
+            fft: LowBins::new(planner, length, ends.fold(0, usize::max).min(BINS)),
+            runs: runs.into_iter().map(|(_, run)| run).collect(),
         }
     }
 
     fn measure(&mut self, samples: &[f32], magnitudes: &mut [f32]) {
         self.fft.transform(samples);
-        sum_bands(self.fft.bins(), &self.triangles, magnitudes);
+        sum_bands(self.fft.bins(), &self.runs, magnitudes);
     }
 }
 
 vectorised! {
-    fn sum_bands(bins: &[Complex32], triangles: &[Triangle], magnitudes: &mut [f32]) {
+    fn sum_bands([real, imaginary]: [&[f32]; 2], runs: &[Run], magnitudes: &mut [f32]) {
         let mut powers = [0.0; BINS + RUN];
-        for (power, bin) in powers[..BINS].iter_mut().zip(bins) {
-            *power = bin.norm_sqr();
+        for (power, (real, imaginary)) in powers.iter_mut().zip(real.iter().zip(imaginary)) {
+            *power = real * real + imaginary * imaginary;
         }
-        for (magnitude, Triangle { first, weights }) in magnitudes.iter_mut().zip(triangles) {
-            let mut sums = f32x4::ZERO;
-            for (&powers, &weights) in powers[*first..].as_chunks::<RUN>().0.iter().zip(weights) {
-                sums += f32x4::from(powers) * weights;
-            }
-            *magnitude = sums.reduce_add();
+        let mut sums = [[0.0; RUN]; BANDS];
+        for run in runs {
+            let sums = &mut sums[usize::from(run.band)];
+            let powers = &powers[usize::from(run.first)..][..RUN];
+            *sums = floats(|lane| sums[lane] + powers[lane] * run.weights[lane]);
+        }
+        for (magnitude, sums) in magnitudes.iter_mut().zip(&sums) {
+            *magnitude = sum(sums);
         }
         for magnitude in magnitudes {
             *magnitude = magnitude.sqrt();
@@ -131,8 +137,9 @@ impl Spectrum {
 
         // Hann windows a half apart add up to one, so overlapping the low bins decimates the signal.
         let (mut bins, mut decimated) = ([Complex32::ZERO; HALF + 1], [0.0; LOW_WINDOW]);
-        for (low, bin) in bins[..HALF].iter_mut().zip(self.short.fft.bins()) {
-            *low = bin * 0.25;
+        let [real, imaginary] = self.short.fft.bins();
+        for (low, (&real, &imaginary)) in bins[..HALF].iter_mut().zip(real.iter().zip(imaginary)) {
+            *low = Complex32::new(real, imaginary) * 0.25;
         }
         // The lengths are right and both end bins are zero, so this cannot fail.
         let _ = self
