@@ -5,7 +5,8 @@
 
 use super::{FRAME, wrapped};
 use crate::listen::{
-    Hearing, PHASES, TEMPI, exp, floats, likeliest, ln, sum, tempo_class, vectorised,
+    Hearing, PHASES, TEMPI, exp, floats, likeliest, ln, multiply, nearest, sum, tempo_class,
+    vectorised,
 };
 
 /// Tempi from `SLOWEST` to `FASTEST` pulses a minute, 1.9% apart.
@@ -83,34 +84,40 @@ pub(super) type Ring = [f32; BINS];
 pub(super) struct PulseFilter {
     /// Steps in a pulse. In 7/8 the pulse slips by half each bar, so its halves are followed instead.
     fold: usize,
+    /// Bin `b` of a row is at phase `angle + b / BINS`.
     rows: Vec<Row>,
-    /// Each ring's belief at the last `drift`, in proportion.
-    shares: [f32; ROWS],
-    /// Room for `drift`: each ring twice over, so that any turn of it is one slice.
-    unrolled: Vec<[Ring; 2]>,
-}
-
-#[repr(C, align(64))]
-struct Row {
-    belief: Ring,
-    /// Bin `b` is at phase `angle + b / BINS`.
-    angle: f32,
+    angles: Column,
     /// Pulses a frame.
-    speed: f32,
-    /// The tempo class below, and how far it is towards the next.
-    tempo_class: (usize, f32),
-    /// What each frame keeps of its belief: less outside the tempo range.
-    prior: f32,
+    speeds: Column,
+    /// The network's tempo class below each row's, and how far that is towards the next.
+    classes: [(usize, f32); ROWS],
+    /// What each frame keeps of a row's belief: less outside the tempo range.
+    priors: Column,
+    /// Each row's belief at the last `drift`, in proportion.
+    shares: Column,
+    /// Room for `drift`.
+    spare: Vec<Unrolled>,
 }
 
-impl Row {
-    /// The belief, times the odds of each phase. Those are given twice over.
+/// A value for each tempo.
+type Column = [f32; ROWS];
+
+/// The belief in each phase of one tempo.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Row(Ring);
+
+/// A ring twice over, so that any turn of it is one slice.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Unrolled([Ring; 2]);
+
+impl Unrolled {
+    /// Beginning at a bin, which may be `BINS` at most.
     #[inline(always)]
-    fn weighed(&self, odds: &[Ring; 2]) -> Ring {
-        let turn = self.angle * BINS as f32;
-        let (whole, part) = (turn as u32 as usize % BINS, turn - turn.floor());
-        let (here, next) = (turned(odds, whole), turned(odds, whole + 1));
-        floats(|bin| self.belief[bin] * (here[bin] + (next[bin] - here[bin]) * part))
+    fn turned(&self, bin: usize) -> &Ring {
+        let rest = &self.0.as_flattened()[bin.min(BINS)..];
+        rest.first_chunk().unwrap_or(&self.0[0])
     }
 }
 
@@ -124,40 +131,36 @@ fn prior(per_minute: f64) -> f32 {
 
 impl PulseFilter {
     pub(super) fn new() -> Self {
-        let row = |row: usize| {
-            let per_minute = pulses_a_minute(row as f64);
-            let (speed, class) = ((per_minute / 60.0 * FRAME) as f32, tempo_class(per_minute));
+        let class = |row: usize| {
+            let class = tempo_class(pulses_a_minute(row as f64));
             let below = (class as usize).min(TEMPI - 2);
-            Row {
-                belief: [0.0; BINS],
-                angle: 0.0,
-                speed,
-                tempo_class: (below, (class - below as f64) as f32),
-                prior: prior(per_minute),
-            }
+            (below, (class - below as f64) as f32)
         };
         let mut filter = Self {
             fold: 1,
-            rows: (0..ROWS).map(row).collect(),
-            shares: [0.0; ROWS],
-            unrolled: vec![[[0.0; BINS]; 2]; ROWS],
+            rows: vec![Row([0.0; _]); ROWS],
+            angles: [0.0; _],
+            speeds: floats(|row| (pulses_a_minute(row as f64) / 60.0 * FRAME) as f32),
+            classes: std::array::from_fn(class),
+            priors: floats(|row| prior(pulses_a_minute(row as f64))),
+            shares: [0.0; _],
+            spare: vec![Unrolled([[0.0; _]; _]); ROWS],
         };
         filter.reset();
         filter
     }
 
     pub(super) fn reset(&mut self) {
-        for row in &mut self.rows {
-            (row.belief, row.angle) = ([1.0 / (ROWS * BINS) as f32; BINS], 0.0);
-        }
+        self.rows.fill(Row([1.0 / (ROWS * BINS) as f32; _]));
+        self.angles.fill(0.0);
     }
 
     /// Sets the steps in a pulse, and which pulses a minute may be chosen.
     pub(super) fn restrict(&mut self, fold: usize, allowed: impl Fn(f64) -> bool) {
-        for (index, row) in self.rows.iter_mut().enumerate() {
-            let per_minute = pulses_a_minute(index as f64);
-            row.prior = prior(per_minute) * if allowed(per_minute) { 1.0 } else { 0.1 };
-        }
+        self.priors = floats(|row| {
+            let per_minute = pulses_a_minute(row as f64);
+            prior(per_minute) * if allowed(per_minute) { 1.0 } else { 0.1 }
+        });
         if fold != self.fold {
             self.fold = fold;
             self.reset();
@@ -166,7 +169,7 @@ impl PulseFilter {
 
     /// Moves on by a frame.
     pub(super) fn hear(&mut self, heard: &Hearing) {
-        weigh(&mut self.rows, heard, self.fold);
+        weigh(self, heard);
     }
 
     /// Weighs the phases of the tempi around `pulse` by further odds. Those know of no other way to count
@@ -174,18 +177,23 @@ impl PulseFilter {
     pub(super) fn sharpen(&mut self, pulse: Pulse, odds: &Ring) {
         let row = self.row_of(pulse);
         let rows = row.saturating_sub(SAME_COUNT_ROWS)..ROWS.min(row + SAME_COUNT_ROWS + 1);
-        sharpen(&mut self.rows[rows], odds);
+        sharpen(&mut self.rows[rows.clone()], &self.angles[rows], odds);
     }
 
     /// Lets tempi change, and turns every ring so that bin 0 is on a step, as `best` and `belief_in` need. Call it every few frames.
     pub(super) fn drift(&mut self) {
-        drift(&mut self.rows, &mut self.unrolled, &mut self.shares);
+        drift(
+            &mut self.rows,
+            &mut self.spare,
+            &mut self.angles,
+            &mut self.shares,
+        );
     }
 
     /// The likeliest pulse as of `now`, and the share of belief that lies near it.
     pub(super) fn best(&self, now: f64) -> (Pulse, f32) {
         let row = likeliest(&self.shares);
-        let (share, row, bin) = self.near(row, likeliest(&self.rows[row].belief) as i32);
+        let (share, row, bin) = self.near(row, likeliest(&self.rows[row].0) as i32);
         let period = 60.0 / pulses_a_minute(row) / self.fold as f64;
         (
             Pulse {
@@ -208,22 +216,18 @@ impl PulseFilter {
 
     /// The belief around a point, and its centre.
     fn near(&self, row: usize, bin: i32) -> (f32, f64, f64) {
+        let (mut rings, mut moments): (Ring, Ring) = ([0.0; _], [0.0; _]);
+        for row in row.saturating_sub(NEAR_ROWS)..ROWS.min(row + NEAR_ROWS + 1) {
+            let Row(belief) = &self.rows[row];
+            rings = floats(|bin| rings[bin] + belief[bin]);
+            moments = floats(|bin| moments[bin] + belief[bin] * row as f32);
+        }
         let (mut share, mut rows, mut bins) = (1e-12, 0.0, 0.0);
-        for (index, ring) in self
-            .rows
-            .iter()
-            .enumerate()
-            .take(row + NEAR_ROWS + 1)
-            .skip(row.saturating_sub(NEAR_ROWS))
-        {
-            for bin in bin - NEAR_BINS..=bin + NEAR_BINS {
-                let belief = ring.belief[bin.rem_euclid(BINS as i32) as usize];
-                (share, rows, bins) = (
-                    share + belief,
-                    rows + belief * index as f32,
-                    bins + belief * bin as f32,
-                );
-            }
+        for bin in bin - NEAR_BINS..bin + NEAR_BINS + 1 {
+            let at = bin.rem_euclid(BINS as i32) as usize;
+            share += rings[at];
+            rows += moments[at];
+            bins += rings[at] * bin as f32;
         }
         (share, f64::from(rows / share), f64::from(bins / share))
     }
@@ -238,16 +242,9 @@ fn raised<const N: usize>(odds: &[f32; N], floor: f32, power: f32) -> [f32; N] {
     raised
 }
 
+/// The likelihood of each bin of a ring that is turned `fine` parts of a bin past a step.
 #[inline(always)]
-fn turned(twice: &[Ring; 2], by: usize) -> Ring {
-    *twice.as_flattened()[by..]
-        .first_chunk()
-        .unwrap_or(&twice[0])
-}
-
-/// The likelihood of each bin of a ring that is turned `fine` parts of a bin past a step, twice over.
-#[inline(always)]
-fn likelihoods(heard: &Hearing, fold: usize) -> [[Ring; 2]; FINE] {
+fn likelihoods(heard: &Hearing, fold: usize) -> [Unrolled; FINE] {
     const WIDE: usize = BINS / PHASES;
     let of_pulse = raised(&heard.phase, PHASE_FLOOR, PHASE_WEIGHT * heard.pulse);
     let mut of_step = of_pulse;
@@ -264,8 +261,8 @@ fn likelihoods(heard: &Hearing, fold: usize) -> [[Ring; 2]; FINE] {
         ln((heard.beat() + 0.01) / (1.02 - heard.beat()) * BEAT_RARITY) * BEAT_WEIGHT * heard.pulse,
     );
     let narrowness = (BEAT_WIDTH * (BINS * fold) as f32).recip();
-    let mut tables = [[[0.0; BINS]; 2]; FINE];
-    for (fine, table) in tables.iter_mut().enumerate() {
+    let mut tables = [Unrolled([[0.0; _]; _]); FINE];
+    for (fine, Unrolled(table)) in tables.iter_mut().enumerate() {
         for bin in 0..BINS {
             let at = bin as f32 + fine as f32 / FINE as f32;
             let part = (at - (bin - bin % WIDE) as f32) / WIDE as f32;
@@ -279,64 +276,71 @@ fn likelihoods(heard: &Hearing, fold: usize) -> [[Ring; 2]; FINE] {
 }
 
 vectorised! {
-    fn weigh(rows: &mut [Row], heard: &Hearing, fold: usize) {
-        let tables = likelihoods(heard, fold);
+    fn weigh(filter: &mut PulseFilter, heard: &Hearing) {
+        let tables = likelihoods(heard, filter.fold);
         let tempo = raised(&heard.tempo, TEMPO_FLOOR, TEMPO_WEIGHT * heard.pulse);
-        for row in rows {
-            row.angle += row.speed * fold as f32;
-            row.angle -= row.angle.floor();
-            let point = (row.angle * (BINS * FINE) as f32 + 0.5) as u32 as usize % (BINS * FINE);
-            let (class, part) = (row.tempo_class.0.min(TEMPI - 2), row.tempo_class.1);
-            let odds = (tempo[class] + (tempo[class + 1] - tempo[class]) * part) * row.prior;
-            let likelihood = turned(&tables[point % FINE], point / FINE);
-            row.belief = floats(|bin| row.belief[bin] * likelihood[bin] * odds);
+        let (mut points, fold) = ([0; ROWS], filter.fold as f32);
+        for (row, angle) in filter.angles.iter_mut().enumerate() {
+            *angle += filter.speeds[row] * fold;
+            *angle -= nearest(*angle - 0.5).0;
+            points[row] = nearest(*angle * (BINS * FINE) as f32).1 as u32;
+        }
+        for (row, Row(belief)) in filter.rows[..ROWS].iter_mut().enumerate() {
+            let (class, part) = (filter.classes[row].0.min(TEMPI - 2), filter.classes[row].1);
+            let odds = (tempo[class] + (tempo[class + 1] - tempo[class]) * part) * filter.priors[row];
+            let point = points[row] as usize;
+            let likelihood = *tables[point % FINE].turned(point / FINE);
+            *belief = floats(|bin| belief[bin] * likelihood[bin] * odds);
         }
     }
 }
 
 vectorised! {
-    fn sharpen(rows: &mut [Row], odds: &Ring) {
-        let (twice, mut before, mut after) = ([*odds; 2], [0.0; BINS], [0.0; BINS]);
-        for row in &*rows {
-            let weighed = row.weighed(&twice);
-            before = floats(|bin| before[bin] + row.belief[bin]);
-            after = floats(|bin| after[bin] + weighed[bin]);
+    fn sharpen(rows: &mut [Row], angles: &[f32], odds: &Ring) {
+        let (odds, mut before, mut after) = (Unrolled([*odds; 2]), [0.0; BINS], [0.0; BINS]);
+        for (Row(belief), angle) in rows.iter_mut().zip(angles) {
+            let turn = angle * BINS as f32;
+            let (whole, bin) = nearest(turn - 0.5);
+            let bin = bin.rem_euclid(BINS as i32) as usize;
+            let (here, next, part) = (odds.turned(bin), odds.turned(bin + 1), turn - whole);
+            before = floats(|bin| before[bin] + belief[bin]);
+            *belief = floats(|bin| belief[bin] * (here[bin] + (next[bin] - here[bin]) * part));
+            after = floats(|bin| after[bin] + belief[bin]);
         }
-        let scale = sum(&before) / sum(&after).max(f32::MIN_POSITIVE);
-        let scaled = [floats(|bin| odds[bin] * scale); 2];
-        for row in rows {
-            row.belief = row.weighed(&scaled);
+        let factor = sum(&before) / sum(&after).max(f32::MIN_POSITIVE);
+        for Row(belief) in rows {
+            multiply(belief, factor);
         }
     }
 }
 
 vectorised! {
-    fn drift(rows: &mut [Row], unrolled: &mut [[Ring; 2]], shares: &mut [f32; ROWS]) {
-        for ((row, [once, again]), share) in rows.iter().zip(&mut *unrolled).zip(&mut *shares) {
-            (*once, *again, *share) = (row.belief, row.belief, sum(&row.belief));
+    fn drift(rows: &mut [Row], spare: &mut [Unrolled], angles: &mut Column, shares: &mut Column) {
+        for ((Row(belief), spare), share) in rows.iter().zip(&mut *spare).zip(&mut *shares) {
+            (spare.0[0], spare.0[1], *share) = (*belief, *belief, sum(belief));
         }
         let scale = sum(shares).recip();
         // A sweep up and a sweep down spread each row over its neighbours with an exponential fall.
         let leaving = DRIFTING * (1.0 - DRIFT_FALL) / 2.0;
         let mut carried: Ring = [0.0; BINS];
-        for (row, unrolled) in rows.iter_mut().zip(&mut *unrolled) {
-            let turn = (row.angle * BINS as f32).round();
-            row.angle -= turn / BINS as f32;
-            let back = BINS - (turn as u32 as usize).min(BINS);
-            let mut ring = turned(unrolled, back);
-            let (early, late) = (turned(unrolled, (back + BINS - 1) % BINS), turned(unrolled, (back + 1) % BINS));
+        for ((Row(kept), spare), angle) in rows.iter_mut().zip(&mut *spare).zip(angles) {
+            let (turn, bins) = nearest(*angle * BINS as f32);
+            *angle -= turn / BINS as f32;
+            let back = BINS - (bins as usize).min(BINS);
+            let mut ring = *spare.turned(back);
+            let (early, late) = (*spare.turned((back + BINS - 1) % BINS), *spare.turned((back + 1) % BINS));
             let mut belief = carried;
             for bin in 0..BINS {
-                ring[bin] = (ring[bin] + (early[bin] + late[bin] - 2.0 * ring[bin]) * SLIPPING) * scale;
+                ring[bin] = ring[bin] * (scale * (1.0 - 2.0 * SLIPPING)) + (early[bin] + late[bin]) * (scale * SLIPPING);
                 belief[bin] += ring[bin] * (1.0 - DRIFTING) + ANEW / (ROWS * BINS) as f32;
                 carried[bin] = carried[bin] * DRIFT_FALL + ring[bin] * leaving;
             }
-            (row.belief, unrolled[0]) = (belief, ring);
+            (*kept, spare.0[0]) = (belief, ring);
         }
         carried = [0.0; BINS];
-        for (row, [ring, _]) in rows.iter_mut().zip(&*unrolled).rev() {
+        for (Row(belief), Unrolled([ring, _])) in rows.iter_mut().zip(&*spare).rev() {
             for bin in 0..BINS {
-                row.belief[bin] += carried[bin];
+                belief[bin] += carried[bin];
                 carried[bin] = carried[bin] * DRIFT_FALL + ring[bin] * leaving;
             }
         }
