@@ -26,6 +26,8 @@ pub enum Groove {
     HalfTime,
     /// One plain click a beat.
     Metronome,
+    /// A kick (`K`), a snare (`S`) or neither on each eighth, under hats. See [`Band::playing`].
+    Written(&'static str),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -100,6 +102,12 @@ impl Band {
         Self { groove, ..self }
     }
 
+    /// One written bar, over and over. Its beats are its eighths.
+    pub fn playing(self, bar: &'static str) -> Self {
+        self.groove(Groove::Written(bar))
+            .bars(&[bar.len() as f64 / 2.0])
+    }
+
     /// Adds a bass and keys, who change chord on every bar line.
     pub fn with_players(self) -> Self {
         Self {
@@ -133,15 +141,19 @@ impl Band {
         }
         let accented = self.groove == Groove::AccentsInThrees && (start + at) % 1.5 == 0.0;
         let busy = self.groove == Groove::BusierHats && start > self.tempi.len() as f64 / 2.0;
-        let half_time = self.groove == Groove::HalfTime;
-        let kick = if length == 3.0 || half_time {
-            at == 0.0
-        } else {
-            at % 2.0 == 0.0
+        let (kick, snare) = match self.groove {
+            Groove::Written(drums) => {
+                let drum = on_eighth.then(|| drums.as_bytes()[(2.0 * at) as usize]);
+                (drum == Some(b'K'), drum == Some(b'S'))
+            }
+            Groove::HalfTime => (at == 0.0, at == 2.0),
+            _ if length == 3.0 => (at == 0.0, on_beat && at != 0.0),
+            _ => (at % 2.0 == 0.0, at % 2.0 == 1.0),
         };
-        let snare = on_beat && !kick && (!half_time || at == 2.0);
+        let written = matches!(self.groove, Groove::Written(_));
+        let stressed = if written { kick || snare } else { on_beat };
         let (extra_kick, crashes) = match self.groove {
-            Groove::Plain | Groove::HalfTime => (None, false),
+            Groove::Plain | Groove::HalfTime | Groove::Written(_) => (None, false),
             Groove::Pushed => (Some(1.5), false),
             _ => (Some(2.5), true),
         };
@@ -150,7 +162,7 @@ impl Band {
             Groove::LoudOffbeats if !on_beat => (Sound::Cymbal(0.12), 0.25),
             Groove::HalfTime => (Sound::Cymbal(0.02), 0.2),
             _ if accented => (Sound::Cymbal(0.06), 0.25),
-            _ => (Sound::Cymbal(0.02), if on_beat { 0.07 } else { 0.05 }),
+            _ => (Sound::Cymbal(0.02), if stressed { 0.07 } else { 0.05 }),
         };
         let all = [
             (kick, (Sound::Kick, if at == 0.0 { 0.5 } else { 0.36 })),
@@ -161,7 +173,7 @@ impl Band {
                 crashes && at == 0.0 && bar % 4 == usize::from(self.count_in),
                 (Sound::Cymbal(0.5), 0.1),
             ),
-            (self.players && on_beat, (Sound::Note(root), 0.1)),
+            (self.players && stressed, (Sound::Note(root), 0.1)),
         ];
         let chord = [4.0, 6.0, 8.0].map(|partial| {
             (
@@ -183,7 +195,8 @@ impl Band {
         let mut voices = std::collections::HashMap::new();
         for bar in 0.. {
             let length = self.bars[bar.min(self.bars.len() - 1)];
-            let beat = if length.fract() == 0.0 { 1.0 } else { 0.5 };
+            let in_eighths = length.fract() != 0.0 || matches!(self.groove, Groove::Written(_));
+            let beat = if in_eighths { 0.5 } else { 1.0 };
             for at in (0..(4.0 * length) as u32).map(|sixteenth| f64::from(sixteenth) / 4.0) {
                 if start + at >= end {
                     return Recording { samples, beats };

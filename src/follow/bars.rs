@@ -98,7 +98,7 @@ impl Bars {
         signature.bar().0 / self.step
     }
 
-    fn steps(&self) -> f64 {
+    pub(super) fn steps(&self) -> f64 {
         self.steps_of(self.signature)
     }
 

@@ -5,13 +5,27 @@ use crate::time::Signature;
 
 /// Steps finer than a quarter of a pulse are too short to time.
 const FINEST_FOLD: usize = 4;
+/// Quarter notes in the beat of a compound meter.
+const DOTTED: f64 = 1.5;
+/// Pulses a minute above which they may be a compound meter's eighths, and the belief in bars of three that makes them so.
+/// The network is slow to hear a waltz, and hardly ever hears dotted beats as one.
+const SLOWEST_EIGHTHS: f64 = 120.0;
+const WALTZ: f32 = 0.25;
+/// The ratio by which a tempo must lie outside the range for the range to choose between dotted and plain pulses.
+const LEEWAY: f64 = 1.05;
 
-/// Quarter notes in the beat that players feel: a dotted quarter in 6/8, 9/8 and 12/8, otherwise a quarter.
+/// Quarter notes in the beat that players feel: a dotted quarter in 6/8, 9/8 and 12/8, a half note in 2/2 and 3/2,
+/// otherwise a quarter.
 pub(super) fn felt_beat(signature: Option<Signature>) -> f64 {
-    match signature {
-        Some(signature) if signature.denominator() == 8 && signature.numerator() % 3 == 0 => 1.5,
+    match signature.map(|signature| (signature.numerator() % 3, signature.denominator())) {
+        Some((0, 8)) => DOTTED,
+        Some((_, ..=2)) => 2.0,
         _ => 1.0,
     }
+}
+
+pub(super) fn is_compound(signature: Option<Signature>) -> bool {
+    felt_beat(signature) == DOTTED
 }
 
 fn felt_beats(signature: Option<Signature>) -> f64 {
@@ -33,24 +47,41 @@ pub(super) fn fold(signature: Option<Signature>) -> usize {
         .unwrap_or(1)
 }
 
-/// The quarter notes in a pulse that bring it nearest the tempo range, and by what ratio it still lies outside.
-pub(super) fn note_value(per_minute: f64, in_threes: bool, settings: &Settings) -> (f64, f64) {
-    let compound = settings
-        .signature
-        .filter(|_| felt_beat(settings.signature) > 1.0);
-    // A slow 6/8 is heard as a quick waltz, each eighth a pulse.
-    let eighths = in_threes
-        && per_minute > 110.0
-        && compound.is_some_and(|signature| signature.numerator() != 9);
-    let natural = if eighths {
-        0.5
-    } else {
-        felt_beat(settings.signature)
+/// How pulses are grouped and split. In a compound meter this tells whether each is one, two or three eighths.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Grouping {
+    /// The network's belief in bars of three.
+    pub(super) threes: f32,
+    pub(super) halved: bool,
+}
+
+/// The quarter notes in a pulse, and by what ratio that leaves the tempo outside its range.
+pub(super) fn note_value(per_minute: f64, grouping: Grouping, settings: &Settings) -> (f64, f64) {
+    let (signature, Grouping { threes, halved }) = (settings.signature, grouping);
+    if !is_compound(signature) {
+        return nearest_octave(per_minute, felt_beat(signature), settings);
+    }
+    // In 9/8 the dotted beats come in threes too, and halved pulses are the quarters of 2+2+2+3.
+    let may_be_eighths = per_minute > SLOWEST_EIGHTHS && felt_beats(signature) != 3.0;
+    let notes = match () {
+        () if may_be_eighths && (halved || threes > WALTZ) => [0.5, DOTTED],
+        () if halved => [1.0, DOTTED],
+        () => [DOTTED, 1.0],
     };
+    let [heard, other] = notes.map(|note| nearest_octave(per_minute, note, settings));
+    if heard.1 > LEEWAY * other.1 {
+        other
+    } else {
+        heard
+    }
+}
+
+/// A note value, doubled or halved to bring its tempo nearest the range, and by what ratio that still lies outside.
+pub(super) fn nearest_octave(per_minute: f64, note: f64, settings: &Settings) -> (f64, f64) {
     let (low, high) = (settings.slowest.get(), settings.fastest.get());
     let outside = |bpm: f64| (low.min(high) / bpm).max(bpm / low.max(high)).max(1.0);
     let choices = [1.0, 0.5, 2.0, 0.25, 4.0]
-        .map(|octave| (natural * octave, outside(per_minute * natural * octave)));
+        .map(|octave| (note * octave, outside(per_minute * note * octave)));
     choices.into_iter().fold(
         choices[0],
         |best, choice| if choice.1 < best.1 { choice } else { best },

@@ -8,8 +8,9 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 
 use super::feel::Feel;
+use super::frames::Timing;
 use super::pulse::Pulse;
-use super::recent::{Recent, Timing};
+use super::recent::Recent;
 use super::stride::Stride;
 
 /// How one kind of player strays, as standard deviations from one beat to the next.

@@ -11,6 +11,7 @@ mod clock;
 mod count_in;
 mod counting;
 mod feel;
+mod frames;
 mod grid;
 mod imprint;
 mod pulse;

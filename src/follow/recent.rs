@@ -1,8 +1,9 @@
 //! The last five seconds of frames, in which beats are timed. The older ones have the network's hindsight.
 
 use super::FRAME;
+use super::frames::{Frame, Timing, is_halved, strongest_attack, time_beat};
 use super::pulse::Pulse;
-use crate::listen::{ACCENTS, HINDSIGHT, Hearing, Onset, Sound, furthest};
+use crate::listen::{ACCENTS, HINDSIGHT, Hearing, Sound, furthest};
 
 const KEPT: usize = 256;
 /// Frames over which the loudness of the moment is taken.
@@ -13,60 +14,11 @@ const REACH: f64 = 0.25;
 const LONGEST_REACH: f64 = 0.16;
 /// A beat less probable than this is not worth timing.
 const FAINTEST_BEAT: f32 = 0.08;
-/// Seconds from the network's beat within which an attack is taken to be that beat.
-const ATTACK_REACH: f64 = 0.018;
-/// An attack weaker than this is part of the mix's texture.
-const FAINTEST_ATTACK: f32 = 0.3;
 /// Frames of quiet that come before a song, and the share of the song's peak that they stay under.
 pub(super) const HUSH: i64 = 40;
 pub(super) const HUSHED: f32 = 0.05;
 /// An attack so few seconds into the audio is only the audio cutting in.
 const CUT_IN: f64 = 0.003;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Frame {
-    pub(super) beat: f32,
-    pub(super) downbeat: f32,
-    pub(super) onset: Onset,
-    pub(super) peak: f32,
-}
-
-/// When a beat was heard.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Timing {
-    pub(super) seconds: f64,
-    /// The probability that it was a beat.
-    pub(super) height: f32,
-    /// Whether it is timed by an attack, to the millisecond, or only by frames.
-    pub(super) sharp: bool,
-}
-
-/// The second of the strongest attack within `reach` of `centre`, among frames with their seconds.
-fn strongest_attack(
-    frames: impl Iterator<Item = (f64, Frame)>,
-    centre: f64,
-    reach: f64,
-) -> Option<f64> {
-    frames
-        .map(|(at, frame)| (at + frame.onset.offset.0, frame.onset.strength))
-        .filter(|&(at, strength)| strength > FAINTEST_ATTACK && (at - centre).abs() < reach)
-        .max_by(|a, b| a.1.total_cmp(&b.1))
-        .map(|(at, _)| at)
-}
-
-/// Times the beat that peaks in frame `top`, by the attack nearest its centre if there is one.
-pub(super) fn time_beat(top: i64, frame: impl Fn(i64) -> Frame) -> Timing {
-    let around = || (top - 2..=top + 2).map(|index| (index as f64 * FRAME, frame(index)));
-    let weight = |frame: Frame| f64::from(frame.beat).powi(2) + 1e-9;
-    let centre = around().map(|(at, frame)| at * weight(frame)).sum::<f64>()
-        / around().map(|(_, frame)| weight(frame)).sum::<f64>();
-    let attack = strongest_attack(around(), centre, ATTACK_REACH);
-    Timing {
-        seconds: attack.unwrap_or(centre),
-        height: frame(top).beat,
-        sharp: attack.is_some(),
-    }
-}
 
 fn reach(pulse: Pulse) -> f64 {
     (REACH * pulse.period).min(LONGEST_REACH)
@@ -147,6 +99,11 @@ impl Recent {
         let first = (0..kept).rfind(|&ago| self.ago(ago).peak > hush)?;
         self.attack_near(self.now() - first as f64 * FRAME, FRAME)
             .filter(|&seconds| first + HUSH < kept && seconds > CUT_IN)
+    }
+
+    /// Whether the notes have lately split a period in two.
+    pub(super) fn is_halved(&self, period: f64) -> bool {
+        is_halved(period, 1 - KEPT as i64..1, |index| self.ago(-index))
     }
 
     /// The mean accents between two times, from one frame at least.

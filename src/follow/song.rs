@@ -79,10 +79,11 @@ impl Song {
         self.bars.place((position / grain).round() * grain, belief);
     }
 
-    /// Takes a song's first sound for a downbeat, if it lies on a step. Most do, but some are a pickup.
+    /// Takes a song's first sound for a downbeat, if it lies on a step and the player has not named one.
+    /// Most are, but some are a pickup.
     pub(super) fn open_at(&mut self, seconds: f64) {
         let Pulse { period, next } = self.pulse();
-        if wrapped(seconds - next, period).abs() < ON_THE_STEP {
+        if wrapped(seconds - next, period).abs() < ON_THE_STEP && !self.bars.is_pinned() {
             let belief = if is_uneven(self.bars.signature()) {
                 UNEVEN_OPENING_BELIEF
             } else {

@@ -3,6 +3,7 @@
 mod absence;
 mod case;
 mod gestures;
+mod notation;
 mod rivals;
 #[cfg(test)]
 mod tests;
@@ -10,11 +11,11 @@ mod tests;
 use super::certainty::{LEAST_BELIEF, Octave, agreement, certainty};
 use super::clock::Aim;
 use super::count_in::{Call, CountIn};
-use super::counting::{fold, note_value};
+use super::counting::fold;
 use super::pulse::{Pulse, PulseFilter};
 use super::recent::{LATELY, Recent};
 use super::song::Song;
-use super::steps::{FILTER_DOUBT, Lead, Steps};
+use super::steps::{Lead, Steps};
 use super::taps::Taps;
 use super::{FRAME, Settings, wrapped};
 use crate::listen::{Counter, Hearing, PLACES_IN_THREE, Uneven, average};
@@ -145,53 +146,6 @@ impl Tracker {
         &self.settings
     }
 
-    pub(super) fn set(&mut self, settings: Settings) {
-        let old = std::mem::replace(&mut self.settings, settings);
-        if (old.signature, old.slowest, old.fastest)
-            == (settings.signature, settings.slowest, settings.fastest)
-        {
-            return;
-        }
-        let (was, steps) = (fold(old.signature) as f64, fold(settings.signature));
-        let fits = |per_minute| {
-            [false, true]
-                .into_iter()
-                .any(|threes| note_value(per_minute, threes, &settings).1 < 1.02)
-        };
-        self.filter.restrict(steps, fits);
-        let Some(Followed { song, vouched, .. }) = &mut self.followed else {
-            return;
-        };
-        let Pulse { period, next } = song.pulse();
-        if was != steps as f64 {
-            let grid = Steps::new(
-                Pulse {
-                    period: period * was / steps as f64,
-                    next,
-                },
-                FILTER_DOUBT / 4.0,
-            );
-            song.move_to(
-                grid,
-                song.bars().step() * was / steps as f64,
-                1.0,
-                &settings,
-            );
-        }
-        let natural =
-            note_value(60.0 / (period * was), self.threes > 0.5, &settings).0 / steps as f64;
-        let same_range = (old.slowest, old.fastest) == (settings.slowest, settings.fastest);
-        let octaves = (natural / song.bars().step()).log2();
-        song.recount(
-            if *vouched && same_range && octaves.fract() == 0.0 {
-                song.bars().step()
-            } else {
-                natural
-            },
-            &settings,
-        );
-    }
-
     pub(super) fn has_signal(&self) -> bool {
         self.recent.peak(0..LATELY) > SILENCE
     }
@@ -303,12 +257,6 @@ impl Tracker {
             };
     }
 
-    /// Quarter notes in a step of this pulse, left to the settings.
-    fn natural_step(&self, pulse: Pulse) -> f64 {
-        let steps = fold(self.settings.signature);
-        note_value(pulse.per_minute(steps), self.threes > 0.5, &self.settings).0 / steps as f64
-    }
-
     fn begin(&mut self, grid: Steps, step: f64) -> &mut Followed {
         let song = Song::new(grid, step, &self.settings);
         (self.songs, self.running) = (self.songs + 1, false);
@@ -324,16 +272,22 @@ impl Tracker {
         })
     }
 
+    /// For each new reading of a song, until the clock is sure of one.
+    fn count_from_the_opening(&mut self) {
+        if let Some(followed) = self.followed.as_mut().filter(|followed| !followed.sure)
+            && let Some(seconds) = self.recent.opening()
+        {
+            followed.song.open_at(seconds);
+        }
+    }
+
     /// `belief` is the filter's in its best pulse.
     fn judge(&mut self, belief: f32) {
         let (best, natural, now) = (self.best, self.natural_step(self.best), self.recent.now());
         let Some(followed) = &mut self.followed else {
             if self.music && belief > FIRST_BELIEF && self.confidence > FIRST_CONFIDENCE {
-                let opening = self.recent.opening();
-                let followed = self.begin(Steps::traced(best, &self.recent), natural);
-                if let Some(seconds) = opening {
-                    followed.song.open_at(seconds);
-                }
+                self.begin(Steps::traced(best, &self.recent), natural);
+                self.count_from_the_opening();
             }
             return;
         };
@@ -370,6 +324,7 @@ impl Tracker {
             followed.sure |= proof > START_PROOF && !self.count_in.is_under_way();
             if !self.running && !followed.vouched && natural != followed.song.bars().step() {
                 followed.song.recount(natural, &self.settings);
+                self.count_from_the_opening();
             }
         } else {
             followed.case.oppose(self.rival, belief);

@@ -1,9 +1,10 @@
-//! Uneven signatures, once they are set.
+//! Uneven, compound and cut-time signatures, once they are set.
 
-use barline::time::Signature;
-use rig::band::{Band, Groove, Recording};
+use barline::engine::{Gesture, Midi};
+use barline::time::{Bpm, Signature};
+use rig::band::{Band, Beat, Groove, Recording};
 
-use crate::stage::{Log, RATE, Stage, delayed};
+use crate::stage::{Log, ON_TIME, RATE, Stage, delayed};
 
 const METERS: [(u32, u32); 6] = [(5, 4), (6, 4), (7, 4), (5, 8), (7, 8), (11, 8)];
 
@@ -49,4 +50,72 @@ fn a_pickup_gives_way_to_the_bands_bar_line() {
     let pickup = take.beats[6].seconds;
     take.samples[..(pickup * RATE) as usize].fill(0.0);
     follow(signature, &take).assert_on_the_bar(&take.beats[10 * 7..]);
+}
+
+/// Half a minute of a written bar, at so many quarter notes a minute.
+fn written(bar: &'static str, bpm: f64) -> Band {
+    Band::steady(bpm, bpm as usize / 2).playing(bar)
+}
+
+/// Those of its last ten seconds.
+fn last_beats(take: &Recording) -> &[Beat] {
+    &take.beats[take.beats.partition_point(|beat| beat.seconds < 20.0)..]
+}
+
+#[test]
+fn a_compound_meter_keeps_its_eighths_whether_the_drums_mark_one_two_or_three() {
+    for (signature, bar, bpm) in [
+        ("6/8", "K.KS..", 70.0),
+        ("6/8", "K.S.S.", 84.0),
+        ("6/8", "K..S..", 126.0),
+        ("9/8", "K.S.K.S.S", 126.0),
+        ("9/8", "K..S..S..", 126.0),
+        ("12/8", "K..S..K.KS..", 100.0),
+    ] {
+        let take = written(bar, bpm).render(RATE);
+        follow(signature.parse().unwrap(), &take).assert_on_the_bar(last_beats(&take));
+    }
+}
+
+#[test]
+fn a_narrow_tempo_range_tells_a_quick_six_eight_in_twos_from_a_slow_one() {
+    let take = written("K.S.S.", 140.0).render(RATE);
+    let stage = Stage::with(|settings| {
+        settings.signature = "6/8".parse().ok();
+        [settings.slowest, settings.fastest] = [130.0, 150.0].map(|bpm| Bpm::new(bpm).unwrap());
+    });
+    stage.finish(&take).assert_on_the_bar(last_beats(&take));
+}
+
+#[test]
+fn cut_time_is_counted_and_tapped_in_half_notes() {
+    // A bar of 2/4 at 96 is one of 2/2 with 192 quarter notes a minute.
+    let take = Band::steady(96.0, 48).bars(&[2.0]).render(RATE);
+    let cut_time = || Stage::with(|settings| settings.signature = "2/2".parse().ok());
+    let mut tapped = cut_time();
+    for beat in &take.beats[..2] {
+        tapped.gesture_at(&take, beat.seconds, Gesture::Tap);
+    }
+    let (heard, tapped) = (cut_time().finish(&take), tapped.finish(&take));
+    heard.assert_on_the_bar(last_beats(&take));
+    tapped.assert_on_the_bar(&take.beats[2..]);
+    assert!((heard.beats.last().unwrap().bpm - 192.0).abs() < 0.5);
+    assert!((tapped.times_of(Midi::Start)[0] - take.beats[2].seconds).abs() < ON_TIME);
+}
+
+#[test]
+fn four_clicks_count_in_the_dotted_beats_of_twelve_eight() {
+    for dotted in [60.0, 100.0, 140.0] {
+        let mut take = Band::steady(dotted, 4).counted_in().render(RATE);
+        let band = written("K..S..K.KS..", 1.5 * dotted).render(RATE);
+        let bar = 240.0 / dotted;
+        take.samples.truncate((bar * RATE) as usize);
+        take.samples.extend(band.samples);
+        let (log, beats) = (
+            follow("12/8".parse().unwrap(), &take),
+            delayed(&band.beats, bar),
+        );
+        assert!((log.times_of(Midi::Start)[0] - beats[0].seconds).abs() < ON_TIME);
+        log.assert_on_the_bar(&beats);
+    }
 }

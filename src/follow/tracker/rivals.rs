@@ -82,12 +82,20 @@ impl Tracker {
         } else if near {
             followed.song.catch_up(grid);
         } else if related && octaves.abs() < 0.5 {
-            followed.song.move_to(grid, step, 1.0, &self.settings);
+            // In a bar of four and a half pulses, the next bar's fall between this one's.
+            let grain = if followed.song.bars().steps().fract() == 0.5 {
+                0.5
+            } else {
+                1.0
+            };
+            followed.song.move_to(grid, step, grain, &self.settings);
             followed.sure &= self.running;
+            self.count_from_the_opening();
         } else {
             followed.song.move_to(grid, natural, 1.0, &self.settings);
             (followed.trust, followed.vouched, followed.sure) = (0.0, false, self.running);
             followed.case = Case::default();
+            self.count_from_the_opening();
         }
     }
 }

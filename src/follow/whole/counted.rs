@@ -10,7 +10,9 @@ const NEW_METER: f32 = 17.0;
 /// The weights of the place that the network gave at the time, and of its hindsight.
 const PLACE_SHARE: f32 = 0.5;
 const DOWNBEAT_SHARE: f32 = 0.6;
-/// In an uneven meter, the worth of each pulse that is counted from the song's first sound.
+/// The most pulses in a bar that the network counts by itself. In a longer one its places mislead.
+const LONGEST_HEARD: usize = 4;
+/// In such a bar, the worth of each pulse that is counted from the song's first sound.
 const OPENING_WORTH: f32 = 0.2;
 
 /// What was heard of the bar between two pulses.
@@ -65,7 +67,7 @@ pub(super) fn count(
         }
         _ => f32::INFINITY,
     };
-    let opening = uneven.and(lanes.opening(pulses));
+    let opening = lanes.opening(pulses).filter(|_| meters[0] > LONGEST_HEARD);
     let mut scores = vec![0.0f32; states.len()];
     let mut trail = Vec::with_capacity(pulses.len());
     for (index, &start) in pulses.iter().enumerate() {
@@ -92,7 +94,9 @@ pub(super) fn count(
             };
             let then = match &known {
                 Some(odds) => odds(place.min(meter - 1)),
-                None if meter > 1 => clue.odds(place.min(meter - 1), meter),
+                None if (2..=LONGEST_HEARD).contains(&meter) => {
+                    clue.odds(place.min(meter - 1), meter)
+                }
                 None => 1.0,
             };
             let in_step = opening.is_some_and(|first| (first + place) % meter == index % meter);

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::HeardBeat;
-use crate::follow::recent::{Frame, HUSH, HUSHED, time_beat};
+use crate::follow::frames::{Frame, time_beat};
+use crate::follow::recent::{HUSH, HUSHED};
 use crate::follow::{FRAME, wrapped};
 use crate::listen::{Evidence, HINDSIGHT, PHASES};
 

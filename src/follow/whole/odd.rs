@@ -6,7 +6,7 @@ use super::chain::{Anchor, best_chain, lengths_near};
 use super::counted::count;
 use super::lanes::Lanes;
 use super::{HeardBeat, Seed};
-use crate::follow::counting::note_value;
+use crate::follow::counting::nearest_octave;
 use crate::follow::{FRAME, Settings};
 use crate::listen::{Uneven, tempo_class};
 use crate::time::{Seconds, Signature};
@@ -16,6 +16,10 @@ const STRAY: f64 = 1.2;
 /// The worth of a bar that matches the pattern fully, and of a downbeat that the network heard too.
 const PATTERN_WORTH: f32 = 12.0;
 const DOWNBEAT_WORTH: f32 = 2.0;
+
+/// Quarter notes in the network's pulse, and how far each reading is trusted. In a bar of 3+2 eighths
+/// it may count the short beats, half bars or the long beats.
+const PACES: [(f64, f32); 3] = [(1.0, 1.0), (1.25, 0.9), (1.5, 0.9)];
 
 /// How strongly something is struck at a fractional frame.
 fn struck(lanes: &Lanes, frame: f64) -> f32 {
@@ -105,6 +109,7 @@ fn bars(
     lanes.trimmed(beats)
 }
 
+/// Of the readings of its tempo, that whose beats are struck hardest.
 pub(super) fn decode(
     lanes: &Lanes,
     song: Range<usize>,
@@ -122,25 +127,27 @@ pub(super) fn decode(
             .find(|&pace| tempo_class(f64::from(pace)) >= class)
             .unwrap_or(240),
     );
-    let usual =
-        signature.bar().0 / (per_minute * note_value(per_minute, false, settings).0) * 60.0 / FRAME;
     let on_quarter = |step: u32| (f64::from(step) * signature.beat().0).fract() == 0.0;
     let pattern: Vec<f32> = (0..signature.numerator())
         .map(|step| if on_quarter(step) { 1.0 } else { 0.5 })
         .collect();
-    let mut beats = bars(lanes, song, usual, &pattern, Anchor::Nowhere);
-    if let Some(meter) = Uneven::of(signature, pattern.len()) {
-        let frames: Vec<i64> = beats
-            .iter()
-            .map(|beat| (beat.time.0 / FRAME).round() as i64)
-            .collect();
-        for (beat, (place, _)) in
-            beats
-                .iter_mut()
-                .zip(count(lanes, &frames, &[pattern.len()], Some(meter)))
-        {
-            beat.position = place as u32 + 1;
-        }
+    let readings = PACES.map(|(pace, trust)| {
+        let bpm = per_minute * nearest_octave(per_minute, pace, settings).0;
+        let usual = signature.bar().0 / bpm * 60.0 / FRAME;
+        let beats = bars(lanes, song.clone(), usual, &pattern, Anchor::Nowhere);
+        let hits = beats.iter().map(|beat| struck(lanes, beat.time.0 / FRAME));
+        (trust * hits.sum::<f32>() / beats.len().max(1) as f32, beats)
+    });
+    let best = readings.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
+    let mut beats = best.unwrap_or_default().1;
+    let frames: Vec<i64> = beats
+        .iter()
+        .map(|beat| (beat.time.0 / FRAME).round() as i64)
+        .collect();
+    let steps = pattern.len();
+    let places = count(lanes, &frames, &[steps], Uneven::of(signature, steps));
+    for (beat, (place, _)) in beats.iter_mut().zip(places) {
+        beat.position = place as u32 + 1;
     }
     beats
 }

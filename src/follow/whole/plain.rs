@@ -5,8 +5,9 @@ use std::ops::Range;
 use super::chain::{Anchor, best_chain, lengths_near};
 use super::counted::count;
 use super::lanes::Lanes;
-use super::{HeardBeat, Seed};
-use crate::follow::counting::{felt_beat, note_value};
+use super::{HeardBeat, Seed, odd};
+use crate::follow::counting::{Grouping, felt_beat, note_value};
+use crate::follow::frames::is_halved;
 use crate::follow::{FRAME, Settings};
 use crate::listen::{PLACES_IN_THREE, Uneven, tempo_class};
 use crate::time::{Seconds, Signature};
@@ -118,9 +119,12 @@ pub(super) fn decode(lanes: &Lanes, song: Range<usize>, settings: &Settings) -> 
         .clone()
         .filter(|&index| PLACES_IN_THREE.contains(&lanes.evidence(index as i64).place().1))
         .count();
-    let note = |period: f64| note_value(per_minute(period), 2 * threes > song.len(), settings);
+    let threes = threes as f32 / song.len() as f32;
+    let note = |period: f64, halved: bool| {
+        note_value(per_minute(period), Grouping { threes, halved }, settings)
+    };
     let mut periods: Vec<usize> = PERIODS
-        .filter(|&period| note(period as f64).1 < 1.0 + 1.0 / period as f64)
+        .filter(|&period| note(period as f64, false).1 < 1.0 + 1.0 / period as f64)
         .collect();
     let mut pulses = pulses(lanes, song.clone(), &periods, Anchor::Nowhere, true);
     // A half-time verse is no change of tempo: keep to the octave that most of the song is in.
@@ -136,7 +140,15 @@ pub(super) fn decode(lanes: &Lanes, song: Range<usize>, settings: &Settings) -> 
     let [first, .., last] = pulses[..] else {
         return Vec::new();
     };
-    let note = note((last - first) as f64 / (pulses.len() - 1) as f64).0;
+    let halved = is_halved(usual * FRAME, first..last, |index| lanes.frame(index));
+    let note = note((last - first) as f64 / (pulses.len() - 1) as f64, halved).0;
+    if let Some(signature) = settings.signature
+        && note == 1.0
+        && signature.bar().0.fract() != 0.0
+    {
+        // 9/8, played as 2+2+2+3.
+        return odd::decode(lanes, song, signature, settings);
+    }
     let signatures = settings
         .signature
         .map_or(vec![Signature::FOUR_FOUR, Signature::THREE_FOUR], |set| {

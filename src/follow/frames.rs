@@ -1,0 +1,106 @@
+//! What frames tell of beats and attacks, whether they are live or stored.
+
+use std::ops::Range;
+
+use super::FRAME;
+use crate::listen::Onset;
+
+/// Seconds from the network's beat within which an attack is taken to be that beat.
+const ATTACK_REACH: f64 = 0.018;
+/// An attack weaker than this is part of the mix's texture.
+const FAINTEST_ATTACK: f32 = 0.3;
+/// Seconds within which two attacks lie a given time apart.
+const PAIR_REACH: f64 = 0.02;
+/// The ratio, and the margin a frame, by which pairs of attacks that split a period in two must outweigh those in three.
+/// Sixteenths under a dotted beat do both.
+const HALVED_ODDS: f32 = 1.3;
+const HALVED_MARGIN: f32 = 0.002;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Frame {
+    pub(super) beat: f32,
+    pub(super) downbeat: f32,
+    pub(super) onset: Onset,
+    pub(super) peak: f32,
+}
+
+/// When a beat was heard.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Timing {
+    pub(super) seconds: f64,
+    /// The probability that it was a beat.
+    pub(super) height: f32,
+    /// Whether it is timed by an attack, to the millisecond, or only by frames.
+    pub(super) sharp: bool,
+}
+
+/// The second of the strongest attack within `reach` of `centre`, among frames with their seconds.
+pub(super) fn strongest_attack(
+    frames: impl Iterator<Item = (f64, Frame)>,
+    centre: f64,
+    reach: f64,
+) -> Option<f64> {
+    frames
+        .map(|(at, frame)| (at + frame.onset.offset.0, frame.onset.strength))
+        .filter(|&(at, strength)| strength > FAINTEST_ATTACK && (at - centre).abs() < reach)
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map(|(at, _)| at)
+}
+
+/// Times the beat that peaks in frame `top`, by the attack nearest its centre if there is one.
+pub(super) fn time_beat(top: i64, frame: impl Fn(i64) -> Frame) -> Timing {
+    let around = || (top - 2..=top + 2).map(|index| (index as f64 * FRAME, frame(index)));
+    let weight = |frame: Frame| f64::from(frame.beat).powi(2) + 1e-9;
+    let centre = around().map(|(at, frame)| at * weight(frame)).sum::<f64>()
+        / around().map(|(_, frame)| weight(frame)).sum::<f64>();
+    let attack = strongest_attack(around(), centre, ATTACK_REACH);
+    Timing {
+        seconds: attack.unwrap_or(centre),
+        height: frame(top).beat,
+        sharp: attack.is_some(),
+    }
+}
+
+/// Whether the attacks in some frames split a period in two, rather than in three or not at all.
+pub(super) fn is_halved(period: f64, frames: Range<i64>, frame: impl Fn(i64) -> Frame) -> bool {
+    let attacks = |frames: Range<i64>| {
+        frames
+            .map(|index| (index as f64 * FRAME, frame(index).onset))
+            .filter(|(_, onset)| onset.strength > FAINTEST_ATTACK)
+            .map(|(at, onset)| (at + onset.offset.0, onset.strength))
+    };
+    let strength_at = |seconds: f64| -> f32 {
+        let index = (seconds / FRAME).floor() as i64;
+        let near =
+            attacks(index - 1..index + 3).filter(|(at, _)| (at - seconds).abs() < PAIR_REACH);
+        near.map(|(_, strength)| strength).sum()
+    };
+    let margin = HALVED_MARGIN * (frames.end - frames.start) as f32;
+    let (mut halves, mut thirds) = (0.0, 0.0);
+    for (at, strength) in attacks(frames) {
+        let pair = |periods: f64| strength * strength_at(at - periods * period);
+        halves += pair(0.5) + pair(1.5);
+        thirds += pair(2.0 / 3.0) + pair(4.0 / 3.0);
+    }
+    halves > HALVED_ODDS * thirds + margin
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether a period of 36 frames is halved, with an attack every so many.
+    fn with_attacks_every(frames: i64) -> bool {
+        is_halved(36.0 * FRAME, 0..256, |index| {
+            let mut frame = Frame::default();
+            frame.onset.strength = f32::from(index % frames == 0);
+            frame
+        })
+    }
+
+    #[test]
+    fn halves_and_quarters_halve_a_period_but_thirds_sixths_and_whole_beats_do_not() {
+        assert_eq!([18, 9].map(with_attacks_every), [true; 2]);
+        assert_eq!([12, 6, 36].map(with_attacks_every), [false; 3]);
+    }
+}

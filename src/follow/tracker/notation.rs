@@ -1,0 +1,44 @@
+//! Which note the settings make of the pulse, and what becomes of a song when they change.
+
+use super::{Followed, Tracker};
+use crate::follow::Settings;
+use crate::follow::counting::{Grouping, fold, is_compound, note_value};
+use crate::follow::pulse::Pulse;
+use crate::follow::steps::{FILTER_DOUBT, Steps};
+
+impl Tracker {
+    pub(in crate::follow) fn set(&mut self, settings: Settings) {
+        let old = std::mem::replace(&mut self.settings, settings);
+        let same_range = (old.slowest, old.fastest) == (settings.slowest, settings.fastest);
+        if same_range && old.signature == settings.signature {
+            return;
+        }
+        let fits = |per_minute| note_value(per_minute, Grouping::default(), &settings).1 < 1.02;
+        self.filter.restrict(fold(settings.signature), fits);
+        let Some(mut pulse) = self.followed.as_ref().map(|followed| followed.song.pulse()) else {
+            return;
+        };
+        let finer = fold(settings.signature) as f64 / fold(old.signature) as f64;
+        pulse.period /= finer;
+        let natural = self.natural_step(pulse);
+        if let Some(Followed { song, vouched, .. }) = &mut self.followed {
+            if finer != 1.0 {
+                let grid = Steps::new(pulse, FILTER_DOUBT / 4.0);
+                song.move_to(grid, song.bars().step() / finer, 1.0, &settings);
+            }
+            let step = song.bars().step();
+            let chosen = *vouched && same_range && (natural / step).log2().fract() == 0.0;
+            song.recount(if chosen { step } else { natural }, &settings);
+        }
+    }
+
+    /// Quarter notes in a step of this pulse, left to the settings.
+    pub(super) fn natural_step(&self, pulse: Pulse) -> f64 {
+        let (signature, steps) = (self.settings.signature, fold(self.settings.signature));
+        let grouping = Grouping {
+            threes: self.threes,
+            halved: is_compound(signature) && self.recent.is_halved(pulse.period),
+        };
+        note_value(pulse.per_minute(steps), grouping, &self.settings).0 / steps as f64
+    }
+}
