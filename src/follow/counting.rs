@@ -47,6 +47,11 @@ pub(super) fn fold(signature: Option<Signature>) -> usize {
         .unwrap_or(1)
 }
 
+/// Whether an uneven bar of eighths is long enough for the network to settle on threes of them, as in 3+3+3+2.
+pub(super) fn may_be_dotted(signature: Option<Signature>) -> bool {
+    fold(signature) == 2 && felt_beats(signature) >= 3.0 * DOTTED
+}
+
 /// How pulses are grouped and split. In a compound meter this tells whether each is one, two or three eighths.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Grouping {

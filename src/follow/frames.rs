@@ -11,10 +11,10 @@ const ATTACK_REACH: f64 = 0.018;
 const FAINTEST_ATTACK: f32 = 0.3;
 /// Seconds within which two attacks lie a given time apart.
 const PAIR_REACH: f64 = 0.02;
-/// The ratio, and the margin a frame, by which pairs of attacks that split a period in two must outweigh those in three.
+/// The ratio, and the margin a frame, by which the pairs of attacks that split a period one way must outweigh the other's.
 /// Sixteenths under a dotted beat do both.
-const HALVED_ODDS: f32 = 1.3;
-const HALVED_MARGIN: f32 = 0.002;
+const SPLIT_ODDS: f32 = 1.3;
+const SPLIT_MARGIN: f32 = 0.002;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Frame {
@@ -61,8 +61,12 @@ pub(super) fn time_beat(top: i64, frame: impl Fn(i64) -> Frame) -> Timing {
     }
 }
 
-/// Whether the attacks in some frames split a period in two, rather than in three or not at all.
-pub(super) fn is_halved(period: f64, frames: Range<i64>, frame: impl Fn(i64) -> Frame) -> bool {
+/// Whether the attacks in some frames plainly split a period in two parts, or in three.
+pub(super) fn split(
+    period: f64,
+    frames: Range<i64>,
+    frame: impl Fn(i64) -> Frame,
+) -> Option<usize> {
     let attacks = |frames: Range<i64>| {
         frames
             .map(|index| (index as f64 * FRAME, frame(index).onset))
@@ -75,23 +79,27 @@ pub(super) fn is_halved(period: f64, frames: Range<i64>, frame: impl Fn(i64) -> 
             attacks(index - 1..index + 3).filter(|(at, _)| (at - seconds).abs() < PAIR_REACH);
         near.map(|(_, strength)| strength).sum()
     };
-    let margin = HALVED_MARGIN * (frames.end - frames.start) as f32;
+    let margin = SPLIT_MARGIN * (frames.end - frames.start) as f32;
     let (mut halves, mut thirds) = (0.0, 0.0);
     for (at, strength) in attacks(frames) {
         let pair = |periods: f64| strength * strength_at(at - periods * period);
         halves += pair(0.5) + pair(1.5);
         thirds += pair(2.0 / 3.0) + pair(4.0 / 3.0);
     }
-    halves > HALVED_ODDS * thirds + margin
+    match () {
+        () if halves > SPLIT_ODDS * thirds + margin => Some(2),
+        () if thirds > SPLIT_ODDS * halves + margin => Some(3),
+        () => None,
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    /// Whether a period of 36 frames is halved, with an attack every so many.
-    fn with_attacks_every(frames: i64) -> bool {
-        is_halved(36.0 * FRAME, 0..256, |index| {
+    /// The split of a period of 36 frames, with an attack every so many.
+    fn with_attacks_every(frames: i64) -> Option<usize> {
+        split(36.0 * FRAME, 0..256, |index| {
             let mut frame = Frame::default();
             frame.onset.strength = f32::from(index % frames == 0);
             frame
@@ -99,8 +107,8 @@ mod tests {
     }
 
     #[test]
-    fn halves_and_quarters_halve_a_period_but_thirds_sixths_and_whole_beats_do_not() {
-        assert_eq!([18, 9].map(with_attacks_every), [true; 2]);
-        assert_eq!([12, 6, 36].map(with_attacks_every), [false; 3]);
+    fn sixths_and_whole_beats_leave_the_split_open() {
+        assert_eq!([18, 9, 12].map(with_attacks_every), [2, 2, 3].map(Some));
+        assert_eq!([6, 36].map(with_attacks_every), [None; 2]);
     }
 }

@@ -155,6 +155,10 @@ impl PulseFilter {
         self.angles.fill(0.0);
     }
 
+    pub(super) fn fold(&self) -> usize {
+        self.fold
+    }
+
     /// Sets the steps in a pulse, and which pulses a minute may be chosen.
     pub(super) fn restrict(&mut self, fold: usize, allowed: impl Fn(f64) -> bool) {
         self.priors = floats(|row| {

@@ -1,7 +1,7 @@
 //! The last five seconds of frames, in which beats are timed. The older ones have the network's hindsight.
 
 use super::FRAME;
-use super::frames::{Frame, Timing, is_halved, strongest_attack, time_beat};
+use super::frames::{Frame, Timing, split, strongest_attack, time_beat};
 use super::pulse::Pulse;
 use crate::listen::{ACCENTS, HINDSIGHT, Hearing, Sound, furthest};
 
@@ -101,9 +101,9 @@ impl Recent {
             .filter(|&seconds| first + HUSH < kept && seconds > CUT_IN)
     }
 
-    /// Whether the notes have lately split a period in two.
-    pub(super) fn is_halved(&self, period: f64) -> bool {
-        is_halved(period, 1 - KEPT as i64..1, |index| self.ago(-index))
+    /// The parts into which the notes have lately split a period.
+    pub(super) fn split(&self, period: f64) -> Option<usize> {
+        split(period, 1 - KEPT as i64..1, |index| self.ago(-index))
     }
 
     /// The mean accents between two times, from one frame at least.

@@ -129,6 +129,7 @@ impl Tracker {
     }
 
     fn forget(&mut self) {
+        self.restrict(fold(self.settings.signature));
         self.filter.reset();
         (self.followed, self.octave, self.count_in, self.taps) = Default::default();
         (
@@ -228,6 +229,9 @@ impl Tracker {
             if !holding {
                 self.judge(belief);
             }
+            if self.music && belief > FIRST_BELIEF {
+                self.refold();
+            }
         }
     }
 
@@ -238,7 +242,7 @@ impl Tracker {
             .followed
             .as_ref()
             .map_or(self.best, |followed| followed.song.pulse());
-        let (now, steps) = (self.recent.now(), fold(self.settings.signature));
+        let (now, steps) = (self.recent.now(), self.filter.fold());
         let [(on, off), (on_best, _)] =
             [followed, self.best].map(|pulse| agreement(&heard.phase, pulse.phase_at(now), steps));
         let threes = heard.place[PLACES_IN_THREE].iter().sum();
@@ -309,10 +313,7 @@ impl Tracker {
             followed.trust += JUDGEMENT;
             followed.case.support(self.confidence);
             followed.absence.fade(self.confidence);
-            let per_minute = followed
-                .song
-                .pulse()
-                .per_minute(fold(self.settings.signature));
+            let per_minute = followed.song.pulse().per_minute(self.filter.fold());
             let beat = if followed.vouched {
                 1.0
             } else {

@@ -78,6 +78,24 @@ fn a_compound_meter_keeps_its_eighths_whether_the_drums_mark_one_two_or_three() 
 }
 
 #[test]
+fn eleven_eight_in_threes_is_followed_and_alike_after_a_reset() {
+    let (signature, take) = (
+        "11/8".parse().ok(),
+        written("K..S..K..S.", 126.0).render(RATE),
+    );
+    let mut stage = Stage::with(|settings| settings.signature = signature);
+    stage.play(&take.samples);
+    stage.log.assert_on_the_bar(last_beats(&take));
+    let (first, later) = (std::mem::take(&mut stage.log.beats), stage.now());
+    stage.engine.reset();
+    stage.play(&take.samples);
+    assert_eq!(stage.log.beats.len(), first.len());
+    for (again, first) in stage.log.beats.iter().zip(first) {
+        assert!((again.seconds - later - first.seconds).abs() < 1e-4);
+    }
+}
+
+#[test]
 fn a_narrow_tempo_range_tells_a_quick_six_eight_in_twos_from_a_slow_one() {
     let take = written("K.S.S.", 140.0).render(RATE);
     let stage = Stage::with(|settings| {

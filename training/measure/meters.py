@@ -1,5 +1,6 @@
-"""Grooves in uneven meters, written as a drummer would. The network that finds their bar lines learns from none."""
+"""Grooves in uneven and compound meters, written as a drummer would. No network learns from them."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from listener import songwriter, studio
 from listener.drummer import CRASH, HAT, KICK, RIDE, SNARE, fill
 from listener.performance import perform
-from listener.piece import Doubles, Part, Piece, Rng, pick, rows
+from listener.piece import Doubles, Part, Piece, Rng, pick, rows, swung
 from listener.spectra import FPS, RATE, Floats
 
 from .songs import save
@@ -21,18 +22,24 @@ GROOVES = {
     "5/8": "K..S. K.S.. K.S.S K.KS. K.S.K",
     "7/8": "K.S.K.S K.S.KS. K..S.S. K.K.S.. K.S.KKS K.SKK.S K..KS.K K.S..S. KKS.K.S",
     "11/8": "K..S..K..S. K.S.K.S.K.S K.S.K.S.KS. K.K.S..K.S.",
+    "6/8": "K..S.. K.KS.. K..S.K K.KS.K K..SK.",
+    "9/8": "K..S..S.. K..K..S.. K.KS..S.K K..S.KS..",
+    "12/8": "K..S..K..S.. K..S.KK..S.. K.KS..K.KS.. K..S..K.KS.K",
 }
+# Beats a minute, by the eighths in a beat.
+TEMPI = {2: (85, 155), 3: (45, 125)}
 
 
-def drums(rng: Rng, groove: str, bars: int, bpm: float) -> Doubles:
-    """Some drummers mark the bar with a harder kick, or every fourth with a fill and a crash."""
+def drums(rng: Rng, groove: str, eighths: int, bars: int, bpm: float) -> Doubles:
+    """Some drummers mark the bar with a harder kick, or every fourth with a crash and, in straight time, a fill."""
     cymbal, every, accent, marks = pick(rng, [HAT, HAT, RIDE]), pick(rng, [1, 1, 2]), rng.uniform(0, 15), rng.random()
-    length, notes = len(groove) / 2, []
-    plain = [(n / 2, cymbal, 80.0 - 12 * (n % 2)) for n in range(0, len(groove), every)]
-    plain += [(n / 2, KICK if c == "K" else SNARE, 100 + accent * (n == 0)) for n, c in enumerate(groove) if c != "."]
+    length, notes = len(groove) / eighths, []
+    plain = [(n / eighths, cymbal, 80.0 - 12 * (n % eighths > 0)) for n in range(len(groove)) if n % eighths % every == 0]
+    struck = [(n, KICK if drum == "K" else SNARE) for n, drum in enumerate(groove) if drum != "."]
+    plain += [(n / eighths, key, 100 + accent * (n == 0)) for n, key in struck]
     for bar in range(bars):
         hits = plain + [(0.0, CRASH, 100.0)] * (bar % 4 == 0 and marks > 0.4)
-        if bar % 4 == 3 and rng.random() < 0.4:
+        if bar % 4 == 3 and rng.random() < 0.4 and eighths == 2:
             hits = [hit for hit in hits if hit[0] < length - 1.5] + fill(rng, length - 1.5, length, bpm)
         notes += [(bar * length + at, 0.2, key, force) for at, key, force in hits]
     return rows(notes)
@@ -40,17 +47,20 @@ def drums(rng: Rng, groove: str, bars: int, bpm: float) -> Doubles:
 
 def take(rng: Rng, signature: str, with_band: bool) -> tuple[Floats, Doubles]:
     """The audio and its beats."""
-    groove, bpm = pick(rng, GROOVES[signature].split()), rng.uniform(85, 155)
-    bars = [len(groove) / 2] * int(SECONDS * bpm / 30 / len(groove))
-    parts, chords = [Part("drums", 0, drums(rng, groove, len(bars), bpm))], songwriter.progression(rng, bars)
+    steps, note = map(int, signature.split("/"))
+    eighths = 3 if note == 8 and steps % 3 == 0 else 2
+    groove, bpm = pick(rng, GROOVES[signature].split()), rng.uniform(*TEMPI[eighths])
+    bars = [len(groove) / eighths] * int(SECONDS * bpm / 60 * eighths / len(groove))
+    parts, chords = [Part("drums", 0, drums(rng, groove, eighths, len(bars), bpm))], songwriter.progression(rng, bars)
     if with_band:
         parts += [songwriter.bass(rng, chords, bars, bpm, parts[0].notes), songwriter.comping(rng, chords, bars, bpm)]
         parts.append(songwriter.melody(rng, chords, sum(bars), bpm))
+    if eighths == 3:
+        parts[1:] = [replace(part, notes=swung(part.notes, 2 / 3, 1)) for part in parts[1:]]
     seconds, end = 0.5 + np.arange(sum(bars) + 2) * 60 / bpm, 0.4 + sum(bars) * 60 / bpm
     played, _ = perform(rng, Piece(parts, bars, bpm, from_the_top=True), seconds, end - 0.1)
-    steps, note = map(int, signature.split("/"))
     count = np.arange(steps * len(bars))
-    beats = np.column_stack([0.5 + count * 240 / note / bpm, count % steps + 1])
+    beats = np.column_stack([0.5 + count * 60 / bpm * bars[0] / steps, count % steps + 1])
     return studio.mix(rng, played, int(end * FPS) * RATE // FPS), beats
 
 

@@ -2,7 +2,7 @@
 
 use super::{Followed, Tracker};
 use crate::follow::Settings;
-use crate::follow::counting::{Grouping, fold, is_compound, note_value};
+use crate::follow::counting::{Grouping, fold, is_compound, may_be_dotted, note_value};
 use crate::follow::pulse::Pulse;
 use crate::follow::steps::{FILTER_DOUBT, Steps};
 
@@ -13,8 +13,7 @@ impl Tracker {
         if same_range && old.signature == settings.signature {
             return;
         }
-        let fits = |per_minute| note_value(per_minute, Grouping::default(), &settings).1 < 1.02;
-        self.filter.restrict(fold(settings.signature), fits);
+        self.restrict(fold(settings.signature));
         let Some(mut pulse) = self.followed.as_ref().map(|followed| followed.song.pulse()) else {
             return;
         };
@@ -32,12 +31,31 @@ impl Tracker {
         }
     }
 
+    /// Has the filter cut the network's pulse into so many steps, and keep to the tempo range.
+    pub(super) fn restrict(&mut self, steps: usize) {
+        let pace = steps as f64 / fold(self.settings.signature) as f64;
+        let outside = |per_minute| note_value(per_minute, Grouping::default(), &self.settings).1;
+        self.filter
+            .restrict(steps, |per_minute| outside(pace * per_minute) < 1.02);
+    }
+
+    /// Keeps the steps on the eighths, whether the network counts two of them or three.
+    pub(super) fn refold(&mut self) {
+        let steps = self.filter.fold();
+        if may_be_dotted(self.settings.signature)
+            && let Some(split) = self.recent.split(self.best.period * steps as f64)
+            && split != steps
+        {
+            self.restrict(split);
+        }
+    }
+
     /// Quarter notes in a step of this pulse, left to the settings.
     pub(super) fn natural_step(&self, pulse: Pulse) -> f64 {
         let (signature, steps) = (self.settings.signature, fold(self.settings.signature));
         let grouping = Grouping {
             threes: self.threes,
-            halved: is_compound(signature) && self.recent.is_halved(pulse.period),
+            halved: is_compound(signature) && self.recent.split(pulse.period) == Some(2),
         };
         note_value(pulse.per_minute(steps), grouping, &self.settings).0 / steps as f64
     }

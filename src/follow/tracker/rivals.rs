@@ -1,7 +1,6 @@
 //! When the pulse filter prefers another pulse to the one that is followed.
 
 use super::{Case, SETTLED, Tracker};
-use crate::follow::counting::fold;
 use crate::follow::steps::Steps;
 use crate::follow::wrapped;
 
@@ -25,7 +24,7 @@ impl Tracker {
             return;
         };
         if followed.absence.ends_in_another_song(self.best) {
-            let per_minute = self.best.per_minute(fold(self.settings.signature));
+            let per_minute = self.best.per_minute(self.filter.fold());
             let wavers = self.octave.certainty(per_minute) < 1.0;
             let patience = if wavers {
                 WAVERING_PATIENCE

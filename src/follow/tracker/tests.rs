@@ -1,6 +1,7 @@
 //! The tracker, given made-up opinions in place of the network's.
 
 use super::*;
+use crate::follow::Gesture;
 use crate::listen::{HINDSIGHT, PHASES, TEMPI, tempo_class};
 
 /// Frames in a beat at 125 BPM: one for each class of phase.
@@ -154,4 +155,34 @@ fn a_bar_of_pushed_sixteenths_does_not_take_the_beat_with_it() {
             );
         }
     }
+}
+
+/// The beat of the bar, from 0, that is counted on a song's first hit. The network hears no bars, and
+/// turns from the offbeat to the beat after two seconds. The player may press One on a beat before that.
+fn count_of_the_first_hit(one_at: Option<usize>) -> i32 {
+    let (mut tracker, first) = (Tracker::new(), 2 * BEAT);
+    for frame in 0..first + 9 * BEAT {
+        let mut heard = opinion(frame, if frame < first + 4 * BEAT { 0.7 } else { 0.0 });
+        heard.place = [0.25, 0.25, 0.25, 0.25, 0.0, 0.0, 0.0, 0.0, 0.0];
+        heard.onset.strength = f32::from(frame == first);
+        tracker.hear(
+            &if frame < first {
+                Hearing::default()
+            } else {
+                heard
+            },
+            false,
+        );
+        if one_at.is_some_and(|beat| frame == first + beat * BEAT) {
+            tracker.gesture(Gesture::One, frame as f64 * FRAME);
+        }
+    }
+    let song = &tracker.followed.expect("a song").song;
+    (song.quarters_at(first as f64 * FRAME).round() as i32).rem_euclid(4)
+}
+
+#[test]
+fn the_first_hit_is_the_one_after_a_change_of_mind_unless_the_player_named_another() {
+    assert_eq!(count_of_the_first_hit(None), 0);
+    assert_eq!(count_of_the_first_hit(Some(3)), 1);
 }

@@ -7,7 +7,7 @@ use super::counted::count;
 use super::lanes::Lanes;
 use super::{HeardBeat, Seed, odd};
 use crate::follow::counting::{Grouping, felt_beat, note_value};
-use crate::follow::frames::is_halved;
+use crate::follow::frames::split;
 use crate::follow::{FRAME, Settings};
 use crate::listen::{PLACES_IN_THREE, Uneven, tempo_class};
 use crate::time::{Seconds, Signature};
@@ -140,7 +140,7 @@ pub(super) fn decode(lanes: &Lanes, song: Range<usize>, settings: &Settings) -> 
     let [first, .., last] = pulses[..] else {
         return Vec::new();
     };
-    let halved = is_halved(usual * FRAME, first..last, |index| lanes.frame(index));
+    let halved = split(usual * FRAME, first..last, |index| lanes.frame(index)) == Some(2);
     let note = note((last - first) as f64 / (pulses.len() - 1) as f64, halved).0;
     if let Some(signature) = settings.signature
         && note == 1.0
