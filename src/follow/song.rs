@@ -21,6 +21,10 @@ const UNEVEN_OPENING_BELIEF: f32 = 0.7;
 const ON_THE_STEP: f64 = 0.04;
 /// Steps for which a change of tempo has gone on, at the least, by the time that a rival is taken up for it.
 const STEPS_APART: f64 = 3.0;
+/// Octaves within which another pulse may be the same beat at a new tempo.
+pub(super) const NEAR_TEMPO: f64 = 0.25;
+/// The share of a step within which a tap is on it.
+const TAPPED_ALONG: f64 = 0.2;
 
 #[derive(Clone, Debug)]
 pub(super) struct Song {
@@ -130,6 +134,19 @@ impl Song {
             steps => self
                 .bars
                 .place(self.bars.position() + steps, self.carried_belief()),
+        }
+    }
+
+    /// Moves to the pulse of some taps, the last of them `now`. Tapping along keeps what is known of the bar.
+    pub(super) fn take_taps(&mut self, grid: Steps, step: f64, now: f64, settings: &Settings) {
+        let held = self.pulse();
+        let along = (grid.pulse().period / held.period).log2().abs() < NEAR_TEMPO
+            && wrapped(held.phase_at(now), 1.0).abs() < TAPPED_ALONG;
+        if along && step == self.bars.step() && self.bars.position().fract() == 0.0 {
+            self.catch_up(grid);
+            self.imprint = Imprint::BLANK;
+        } else {
+            self.move_to(grid, step, 1.0, settings);
         }
     }
 

@@ -20,7 +20,7 @@ impl Taps {
         self.count
     }
 
-    fn last(&self) -> Option<f64> {
+    pub(super) fn last(&self) -> Option<f64> {
         (self.count > 0).then_some(self.seconds[0])
     }
 

@@ -68,6 +68,19 @@ fn taps_while_listening_choose_the_tempo_and_the_phase() {
 }
 
 #[test]
+fn taps_that_rush_or_drag_still_choose_the_offbeat() {
+    let take = Band::steady(110.0, 64).render(RATE);
+    let offbeats = every_other(&eighths(&take.beats[16..])[1..]);
+    for slip in [-0.025, 0.025] {
+        let mut stage = Stage::new();
+        for (tap, before) in offbeats.iter().zip([3.0, 2.0, 1.0, 0.0]) {
+            stage.gesture_at(&take, tap.seconds - before * slip, Gesture::Tap);
+        }
+        stage.finish(&take).assert_on_the_beat(&offbeats[12..]);
+    }
+}
+
+#[test]
 fn one_moves_the_downbeat_for_good() {
     let (take, mut stage) = (
         Band::steady(110.0, 96).with_players().render(RATE),

@@ -86,9 +86,8 @@ impl Tracker {
         let (pulse, step) = self.in_steps(beats);
         let followed = match &mut self.followed {
             Some(followed) if self.running => {
-                followed
-                    .song
-                    .move_to(Steps::new(pulse, TAP_DOUBT), step, 1.0, &self.settings);
+                let grid = Steps::new(pulse, TAP_DOUBT);
+                followed.song.take_taps(grid, step, now, &self.settings);
                 followed
             }
             _ => {

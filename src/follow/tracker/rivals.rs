@@ -1,6 +1,7 @@
 //! When the pulse filter prefers another pulse to the one that is followed.
 
 use super::{Case, SETTLED, Tracker};
+use crate::follow::song::NEAR_TEMPO;
 use crate::follow::steps::Steps;
 use crate::follow::wrapped;
 
@@ -16,6 +17,8 @@ const LEAP: f64 = 0.16;
 const SAME_TEMPO: f64 = 0.05;
 /// The share of a step past which a rival at the same tempo is on another note, such as a pushed sixteenth.
 const ANOTHER_NOTE: f64 = 0.18;
+/// Seconds for which the pulse that is followed is still the taps' own.
+const JUST_TAPPED: f64 = 1.5;
 
 impl Tracker {
     /// Takes up the filter's best pulse once it has led for long enough.
@@ -49,12 +52,16 @@ impl Tracker {
         }
         let rival = thinned.unwrap_or(self.best);
         let octaves = (rival.period / held.period).log2();
-        // At another tempo, a rival passes through every phase.
-        let offbeat = octaves.abs() < SAME_TEMPO
+        // At another tempo, a rival passes through every phase. But taps tell the phase far better than the tempo.
+        let tapped = self
+            .taps
+            .last()
+            .is_some_and(|last| self.recent.now() - last < JUST_TAPPED);
+        let offbeat = octaves.abs() < if tapped { NEAR_TEMPO } else { SAME_TEMPO }
             && wrapped(held.phase_at(rival.next), 1.0).abs() > ANOTHER_NOTE;
         let (near, related) = (
-            octaves.abs() < 0.25 && !offbeat,
-            wrapped(octaves, 1.0).abs() < 0.1,
+            octaves.abs() < NEAR_TEMPO && !offbeat,
+            wrapped(octaves, 1.0).abs() < 0.1 || offbeat,
         );
         // The rival is followed, but counted so that the clock goes on as before.
         let absorb = related && !near && (followed.vouched || octaves.abs() > 0.5 && keeps_octave);

@@ -186,3 +186,26 @@ fn the_first_hit_is_the_one_after_a_change_of_mind_unless_the_player_named_anoth
     assert_eq!(count_of_the_first_hit(None), 0);
     assert_eq!(count_of_the_first_hit(Some(3)), 1);
 }
+
+/// The belief in the count before and after a tap so many frames past a beat, in the ninth bar.
+fn certainty_around_a_tap(late: usize) -> [f32; 2] {
+    let (mut tracker, tap) = (Tracker::new(), 33 * BEAT + late);
+    for frame in 0..=tap {
+        tracker.hear(&opinion(frame, 0.0), true);
+    }
+    let certainty = |tracker: &Tracker| {
+        let followed = tracker.followed.as_ref().expect("a song");
+        followed.song.bars().certainty()
+    };
+    let before = certainty(&tracker);
+    tracker.gesture(Gesture::Tap, tap as f64 * FRAME);
+    [before, certainty(&tracker)]
+}
+
+#[test]
+fn tapping_along_keeps_what_is_known_of_the_bar_but_tapping_the_offbeat_does_not() {
+    let [before, after] = certainty_around_a_tap(1);
+    assert!(before > 0.7 && after == before, "{before}, {after}");
+    let [_, after] = certainty_around_a_tap(BEAT / 2);
+    assert!(after < 0.5, "{after}");
+}
