@@ -22,7 +22,7 @@ fn main() {
     match named {
         Some(audio) => beside_aubio(Path::new(&audio)),
         None => {
-            for hertz in [44_100, 22_050] {
+            for hertz in [44_100, 22_050, 16_000] {
                 beside_aubio(&ten_minutes(&minute, hertz, folder.path()));
             }
         }

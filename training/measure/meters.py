@@ -34,7 +34,9 @@ def drums(rng: Rng, groove: str, eighths: int, bars: int, bpm: float) -> Doubles
     """Some drummers mark the bar with a harder kick, or every fourth with a crash and, in straight time, a fill."""
     cymbal, every, accent, marks = pick(rng, [HAT, HAT, RIDE]), pick(rng, [1, 1, 2]), rng.uniform(0, 15), rng.random()
     length, notes = len(groove) / eighths, []
-    plain = [(n / eighths, cymbal, 80.0 - 12 * (n % eighths > 0)) for n in range(len(groove)) if n % eighths % every == 0]
+    plain = [
+        (n / eighths, cymbal, 80.0 - 12 * (n % eighths > 0)) for n in range(len(groove)) if n % eighths % every == 0
+    ]
     struck = [(n, KICK if drum == "K" else SNARE) for n, drum in enumerate(groove) if drum != "."]
     plain += [(n / eighths, key, 100 + accent * (n == 0)) for n, key in struck]
     for bar in range(bars):
