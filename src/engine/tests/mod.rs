@@ -1,5 +1,6 @@
 //! The engine's laws. Every block here is processed under `assert_no_alloc`.
 
+mod listening;
 mod manual;
 mod routes;
 mod spans;

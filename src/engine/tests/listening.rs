@@ -1,0 +1,21 @@
+//! Following a band while the player changes its settings.
+
+use rig::band::Band;
+
+use super::*;
+
+#[test]
+fn a_running_clock_takes_each_signature_and_a_tap_without_allocating() {
+    let band = Band::steady(126.0, 140).playing("K..S..K..S.");
+    let (take, mut stage) = (band.render(RATE.get()), Stage::new(Source::Listen));
+    let signatures = ["11/8", "9/8", "6/8", "2/2", "13/8", "7/16", "12/8", "4/4"];
+    for (signature, part) in signatures.iter().zip(take.samples.chunks(8 * SECOND)) {
+        stage.controls.follow.signature = signature.parse().ok();
+        let last = *stage.play(part).beats.last().unwrap();
+        assert!(
+            last.running && last.signature.to_string() == *signature,
+            "{last:?}"
+        );
+        stage.engine.gesture(Gesture::Tap);
+    }
+}
