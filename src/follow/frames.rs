@@ -34,15 +34,21 @@ pub(super) struct Timing {
     pub(super) sharp: bool,
 }
 
+/// The second and the strength of each attack, among frames with their seconds.
+fn attacks(frames: impl Iterator<Item = (f64, Frame)>) -> impl Iterator<Item = (f64, f32)> {
+    frames
+        .map(|(at, frame)| (at + frame.onset.offset.0, frame.onset.strength))
+        .filter(|&(_, strength)| strength > FAINTEST_ATTACK)
+}
+
 /// The second of the strongest attack within `reach` of `centre`, among frames with their seconds.
 pub(super) fn strongest_attack(
     frames: impl Iterator<Item = (f64, Frame)>,
     centre: f64,
     reach: f64,
 ) -> Option<f64> {
-    frames
-        .map(|(at, frame)| (at + frame.onset.offset.0, frame.onset.strength))
-        .filter(|&(at, strength)| strength > FAINTEST_ATTACK && (at - centre).abs() < reach)
+    attacks(frames)
+        .filter(|&(at, _)| (at - centre).abs() < reach)
         .max_by(|a, b| a.1.total_cmp(&b.1))
         .map(|(at, _)| at)
 }
@@ -67,21 +73,17 @@ pub(super) fn split(
     frames: Range<i64>,
     frame: impl Fn(i64) -> Frame,
 ) -> Option<usize> {
-    let attacks = |frames: Range<i64>| {
-        frames
-            .map(|index| (index as f64 * FRAME, frame(index).onset))
-            .filter(|(_, onset)| onset.strength > FAINTEST_ATTACK)
-            .map(|(at, onset)| (at + onset.offset.0, onset.strength))
-    };
+    let attacks_in =
+        |frames: Range<i64>| attacks(frames.map(|index| (index as f64 * FRAME, frame(index))));
     let strength_at = |seconds: f64| -> f32 {
         let index = (seconds / FRAME).floor() as i64;
         let near =
-            attacks(index - 1..index + 3).filter(|(at, _)| (at - seconds).abs() < PAIR_REACH);
+            attacks_in(index - 1..index + 3).filter(|(at, _)| (at - seconds).abs() < PAIR_REACH);
         near.map(|(_, strength)| strength).sum()
     };
     let margin = SPLIT_MARGIN * (frames.end - frames.start) as f32;
     let (mut halves, mut thirds) = (0.0, 0.0);
-    for (at, strength) in attacks(frames) {
+    for (at, strength) in attacks_in(frames) {
         let pair = |periods: f64| strength * strength_at(at - periods * period);
         halves += pair(0.5) + pair(1.5);
         thirds += pair(2.0 / 3.0) + pair(4.0 / 3.0);

@@ -41,7 +41,7 @@ pub(super) fn joined<const N: usize, const ROWS: usize>(
     all
 }
 
-/// The natural logarithm of a positive, normal number to within 2e-5, free of calls.
+/// The natural logarithm of a positive, normal number to within 1e-5, free of calls.
 #[inline(always)]
 pub(crate) fn ln(value: f32) -> f32 {
     let octaves = (value.to_bits() as i32 - FRAC_1_SQRT_2.to_bits() as i32) >> 23;
@@ -203,7 +203,7 @@ mod tests {
         for step in -8000..=8000 {
             let power = step as f32 / 100.0;
             assert!((exp(power) / power.exp() - 1.0).abs() < 1.1e-4, "{power}");
-            assert!((ln(power.exp()) - power).abs() < 2e-5, "{power}");
+            assert!((ln(power.exp()) - power).abs() < 1e-5, "{power}");
         }
     }
 }

@@ -6,7 +6,7 @@ use super::chain::{Anchor, best_chain, lengths_near};
 use super::counted::count;
 use super::lanes::Lanes;
 use super::{HeardBeat, Seed, odd};
-use crate::follow::counting::{Grouping, felt_beat, note_value};
+use crate::follow::counting::{Grouping, felt_beat, is_compound, note_value};
 use crate::follow::frames::split;
 use crate::follow::{FRAME, Settings};
 use crate::listen::{PLACES_IN_THREE, Uneven, tempo_class};
@@ -140,7 +140,8 @@ pub(super) fn decode(lanes: &Lanes, song: Range<usize>, settings: &Settings) -> 
     let [first, .., last] = pulses[..] else {
         return Vec::new();
     };
-    let halved = split(usual * FRAME, first..last, |index| lanes.frame(index)) == Some(2);
+    let halved = is_compound(settings.signature)
+        && split(usual * FRAME, first..last, |index| lanes.frame(index)) == Some(2);
     let note = note((last - first) as f64 / (pulses.len() - 1) as f64, halved).0;
     if let Some(signature) = settings.signature
         && note == 1.0
