@@ -187,19 +187,27 @@ fn the_first_hit_is_the_one_after_a_change_of_mind_unless_the_player_named_anoth
     assert_eq!(count_of_the_first_hit(Some(3)), 1);
 }
 
-/// The belief in the count before and after a tap so many frames past a beat, in the ninth bar.
-fn certainty_around_a_tap(late: usize) -> [f32; 2] {
-    let (mut tracker, tap) = (Tracker::new(), 33 * BEAT + late);
-    for frame in 0..=tap {
+/// A running tracker that has heard a plain beat up to a frame.
+fn following(until: usize) -> Tracker {
+    let mut tracker = Tracker::new();
+    for frame in 0..=until {
         tracker.hear(&opinion(frame, 0.0), true);
     }
-    let certainty = |tracker: &Tracker| {
-        let followed = tracker.followed.as_ref().expect("a song");
-        followed.song.bars().certainty()
-    };
-    let before = certainty(&tracker);
+    tracker
+}
+
+fn certainty_of_the_bar(tracker: &Tracker) -> f32 {
+    let followed = tracker.followed.as_ref().expect("a song");
+    followed.song.bars().certainty()
+}
+
+/// The belief in the count before and after a tap so many frames past a beat, in the ninth bar.
+fn certainty_around_a_tap(late: usize) -> [f32; 2] {
+    let tap = 33 * BEAT + late;
+    let mut tracker = following(tap);
+    let before = certainty_of_the_bar(&tracker);
     tracker.gesture(Gesture::Tap, tap as f64 * FRAME);
-    [before, certainty(&tracker)]
+    [before, certainty_of_the_bar(&tracker)]
 }
 
 #[test]
@@ -208,4 +216,15 @@ fn tapping_along_keeps_what_is_known_of_the_bar_but_tapping_the_offbeat_does_not
     assert!(before > 0.7 && after == before, "{before}, {after}");
     let [_, after] = certainty_around_a_tap(BEAT / 2);
     assert!(after < 0.5, "{after}");
+}
+
+#[test]
+fn a_tempo_range_that_changes_no_count_keeps_what_is_known_of_the_bar() {
+    let mut tracker = following(33 * BEAT);
+    let before = certainty_of_the_bar(&tracker);
+    tracker.set(Settings {
+        slowest: Bpm::clamped(100.0),
+        ..Settings::default()
+    });
+    assert!(before > 0.7 && certainty_of_the_bar(&tracker) == before);
 }
