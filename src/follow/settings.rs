@@ -30,7 +30,8 @@ pub enum Lock {
     Coasting,
 }
 
-/// A correction from the player. All but `Restart` hold until the next song.
+/// A correction from the player. All but `Restart` hold until the next song, though the phase and
+/// the downbeat lapse if the band comes back from a stop between the clock's beats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Gesture {

@@ -1,7 +1,7 @@
 //! The one reading of the music that is being followed: a grid of steps, and their count in bars.
 
 use super::bars::Bars;
-use super::counting::{fold, is_uneven};
+use super::counting::{felt_beat, fold, is_uneven};
 use super::imprint::Imprint;
 use super::pulse::{Pulse, Ring};
 use super::recent::Recent;
@@ -81,6 +81,19 @@ impl Song {
         let position =
             self.bars.position() + (quarters - self.quarters_at(seconds)) / self.bars.step();
         self.bars.place((position / grain).round() * grain, belief);
+    }
+
+    /// Pins the downbeat to the beat nearest a time.
+    pub(super) fn name_the_one(&mut self, seconds: f64, settings: &Settings) {
+        let (step, signature) = (self.bars.step(), settings.signature);
+        let beat = (felt_beat(signature) / fold(signature) as f64).min(step.max(1.0));
+        let late = wrapped(self.quarters_at(seconds), beat);
+        self.place(seconds, late, step.recip().min(1.0) / 2.0, 1.0);
+    }
+
+    /// Keeps the count only as a guess, even if the player gave it.
+    pub(super) fn doubt_the_count(&mut self) {
+        self.bars.place(self.bars.position(), GUESSED_BELIEF);
     }
 
     /// Takes a song's first sound for a downbeat, if it lies on a step and the player has not named one.

@@ -24,11 +24,12 @@ impl Taps {
         (self.count > 0).then_some(self.seconds[0])
     }
 
-    /// Adds a tap. One that is off the run's period by more than the share `leeway` starts a new run.
-    pub(super) fn add(&mut self, seconds: f64, leeway: f64) {
+    /// Adds a tap, and returns false if it was only a bounce. One that is off the run's period by more than the share
+    /// `leeway` starts a new run.
+    pub(super) fn add(&mut self, seconds: f64, leeway: f64) -> bool {
         let gap = self.last().map_or(f64::INFINITY, |last| seconds - last);
         if gap < GAPS.start {
-            return;
+            return false;
         }
         let even = self
             .pulse()
@@ -40,6 +41,7 @@ impl Taps {
         };
         self.seconds.rotate_right(1);
         self.seconds[0] = seconds;
+        true
     }
 
     /// The straight line through the run, from two taps on.

@@ -4,6 +4,7 @@ mod absence;
 mod case;
 mod gestures;
 mod notation;
+mod parting;
 mod rivals;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ use crate::listen::{Counter, Hearing, PLACES_IN_THREE, Uneven, average};
 use crate::time::{Bpm, Quarters, Seconds};
 use absence::{Absence, BREAK};
 use case::Case;
+use parting::Parting;
 
 /// Frames between judgements of the pulse filter, and the seconds that makes.
 const JUDGE_EVERY: u32 = 4;
@@ -53,11 +55,17 @@ struct Followed {
     /// Seconds for which the filter has agreed with it.
     trust: f64,
     absence: Absence,
+    /// The absence as it stood at the first of the last run of taps.
+    before_taps: Absence,
+    /// None once the band has been heard on the clock.
+    parting: Option<Parting>,
     case: Case,
     /// The period that it has lately had, in any octave.
     usual: f64,
     /// Whether the player has chosen its octave or phase.
     vouched: bool,
+    /// The second at which the player last pressed One.
+    named: Option<f64>,
     /// Whether the clock may start.
     sure: bool,
     /// Seconds by which the player has moved the clock.
@@ -80,12 +88,13 @@ pub(super) struct Tracker {
     running: bool,
     music: bool,
     /// Running averages of the probability of a pulse, of its being in three, of the phase that is
-    /// followed, of its offbeat, and of the filter's best phase.
+    /// followed and its offbeat, and of the filter's best phase and its offbeat.
     presence: f32,
     threes: f32,
     confidence: f32,
     offbeat: f32,
     rival: f32,
+    rivals_offbeat: f32,
 }
 
 impl Tracker {
@@ -113,6 +122,7 @@ impl Tracker {
             confidence: 0.0,
             offbeat: 0.0,
             rival: 0.0,
+            rivals_offbeat: 0.0,
         }
     }
 
@@ -140,6 +150,7 @@ impl Tracker {
             self.confidence,
             self.offbeat,
             self.rival,
+            self.rivals_offbeat,
         ) = Default::default();
     }
 
@@ -226,6 +237,7 @@ impl Tracker {
             self.filter.drift();
             let belief;
             (self.best, belief) = self.filter.best(self.recent.now());
+            self.notice_a_parting();
             if !holding {
                 self.judge(belief);
             }
@@ -243,12 +255,13 @@ impl Tracker {
             .as_ref()
             .map_or(self.best, |followed| followed.song.pulse());
         let (now, steps) = (self.recent.now(), self.filter.fold());
-        let [(on, off), (on_best, _)] =
+        let [(on, off), (on_best, off_best)] =
             [followed, self.best].map(|pulse| agreement(&heard.phase, pulse.phase_at(now), steps));
         let threes = heard.place[PLACES_IN_THREE].iter().sum();
         average(&mut self.presence, pulse, PRESENCE_FRAMES);
         average(&mut self.threes, threes, CONFIDENCE_FRAMES);
         average(&mut self.rival, on_best * pulse, RIVAL_FRAMES);
+        average(&mut self.rivals_offbeat, off_best * pulse, RIVAL_FRAMES);
         for (mean, belief) in [(&mut self.confidence, on), (&mut self.offbeat, off)] {
             average(mean, belief * pulse + LEAST_BELIEF, CONFIDENCE_FRAMES);
             *mean = mean.min(1.0);
@@ -269,8 +282,11 @@ impl Tracker {
             song,
             trust: 0.0,
             absence: Absence::default(),
+            before_taps: Absence::default(),
+            parting: None,
             case: Case::default(),
             vouched: false,
+            named: None,
             sure: false,
             nudge: 0.0,
         })
@@ -327,6 +343,7 @@ impl Tracker {
                 followed.song.recount(natural, &self.settings);
                 self.count_from_the_opening();
             }
+            self.rejoin();
         } else {
             followed.case.oppose(self.rival, belief);
             self.hear_rival(natural);

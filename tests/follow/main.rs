@@ -5,6 +5,7 @@ mod controls;
 mod count_ins;
 mod grooves;
 mod meters;
+mod returns;
 mod signals;
 mod songs;
 mod stage;

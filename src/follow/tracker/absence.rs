@@ -11,6 +11,9 @@ const ANOTHER_TEMPO: f64 = 0.08;
 /// Octaves of tempo, and seconds, within which a pulse at twice or half the speed keeps time with the coasting clock.
 const KEPT_TEMPO: f64 = 0.03;
 const KEPT_TIME: f64 = 0.06;
+/// Octaves by which the network may miss a tempo on first hearing, and the same for three against two or four.
+const ROUGH: f64 = 0.15;
+const ROUGH_CROSS: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Absence {
@@ -58,6 +61,12 @@ impl Absence {
         let as_before = (pulse.period / self.filtered).log2().abs() < ANOTHER_TEMPO;
         octaves.abs() > 0.5
             && (as_before && astray < ANOTHER_TEMPO || astray < KEPT_TEMPO && late < KEPT_TIME)
+    }
+
+    /// Whether a pulse may be the old one misheard: roughly, in another octave, or as a cross-rhythm.
+    pub(super) fn resembles(self, pulse: Pulse) -> bool {
+        let astray = wrapped((pulse.period / self.coasted.period).log2(), 1.0).abs();
+        astray < ROUGH || (astray - (4.0_f64 / 3.0).log2()).abs() < ROUGH_CROSS
     }
 
     pub(super) fn ends_in_another_song(self, pulse: Pulse) -> bool {

@@ -1,11 +1,11 @@
 //! What the player's corrections, and a count-in, do to the song that is followed.
 
-use super::{Absence, BREAK, Case, Tracker};
+use super::{Absence, BREAK, Case, Followed, Tracker};
+use crate::follow::Gesture;
 use crate::follow::count_in::CLICKS;
 use crate::follow::counting::{felt_beat, fold};
 use crate::follow::pulse::Pulse;
 use crate::follow::steps::Steps;
-use crate::follow::{Gesture, wrapped};
 
 /// Seconds in one nudge, and in all of them together.
 const NUDGE: f64 = 0.01;
@@ -19,6 +19,20 @@ const COUNTABLE: std::ops::Range<f64> = 20.0..480.0;
 /// The belief that a count-in ends on a downbeat. Some count three, or eight.
 const COUNT_IN_BELIEF: f32 = 0.9;
 
+impl Followed {
+    /// Four, or a shorter bar's worth, of beats that are so many quarter notes long.
+    fn taps_to_count_in(&self, felt: f64) -> usize {
+        CLICKS.min((self.song.bars().signature().bar().0 / felt) as usize)
+    }
+
+    /// Whether so many taps on these beats, begun in a break, have counted in another song.
+    fn is_counted_out(&self, count: usize, beats: Pulse, felt: f64) -> bool {
+        let period = beats.period * self.song.bars().step() / felt;
+        count == self.taps_to_count_in(felt)
+            && (self.before_taps).ends_in_another_song(Pulse { period, ..beats })
+    }
+}
+
 impl Tracker {
     pub(in crate::follow) fn gesture(&mut self, gesture: Gesture, now: f64) {
         match (gesture, &mut self.followed) {
@@ -26,15 +40,8 @@ impl Tracker {
             (Gesture::Tap, _) => self.tap(now),
             (_, None) => {}
             (Gesture::One, Some(followed)) => {
-                let (song, felt) = (&mut followed.song, felt_beat(self.settings.signature));
-                let beat =
-                    (felt / fold(self.settings.signature) as f64).min(song.bars().step().max(1.0));
-                let (late, grain) = (
-                    wrapped(song.quarters_at(now), beat),
-                    song.bars().step().recip().min(1.0) / 2.0,
-                );
-                song.place(now, late, grain, 1.0);
-                followed.sure = true;
+                followed.song.name_the_one(now, &self.settings);
+                (followed.named, followed.sure) = (Some(now), true);
             }
             (Gesture::Double | Gesture::Halve, Some(followed)) => {
                 let factor = if gesture == Gesture::Double { 2.0 } else { 0.5 };
@@ -71,7 +78,9 @@ impl Tracker {
     }
 
     fn tap(&mut self, now: f64) {
-        self.taps.add(now, TAP_LEEWAY);
+        if !self.taps.add(now, TAP_LEEWAY) {
+            return;
+        }
         let felt = felt_beat(self.settings.signature);
         let present = self
             .followed
@@ -84,25 +93,28 @@ impl Tracker {
             return;
         };
         let (pulse, step) = self.in_steps(beats);
+        let count = self.taps.count();
+        if let (1, Some(followed)) = (count, &mut self.followed) {
+            followed.before_taps = followed.absence;
+        }
         let followed = match &mut self.followed {
-            Some(followed) if self.running => {
+            Some(followed) if self.running && !followed.is_counted_out(count, beats, felt) => {
                 let grid = Steps::new(pulse, TAP_DOUBT);
                 followed.song.take_taps(grid, step, now, &self.settings);
                 followed
             }
             _ => {
                 // Before Start, the first tap of a run is the one.
-                let count = self.taps.count();
                 let followed = self.begin(Steps::new(pulse, TAP_DOUBT), step);
                 followed
                     .song
                     .place(pulse.next, count as f64 * felt, 1.0, COUNT_IN_BELIEF);
-                followed.sure =
-                    count >= CLICKS.min((followed.song.bars().signature().bar().0 / felt) as usize);
+                followed.sure = count >= followed.taps_to_count_in(felt);
                 followed
             }
         };
         (followed.vouched, followed.absence, followed.nudge) = (true, Absence::default(), 0.0);
+        followed.parting = None;
         followed.case.dismiss();
     }
 
@@ -111,8 +123,10 @@ impl Tracker {
         let pulse = self.in_steps(beats).0;
         let same_song = self.running
             && self.followed.as_ref().is_some_and(|followed| {
-                followed.absence.seconds() < 2.0 * BREAK
-                    && (followed.song.pulse().period / pulse.period - 1.0).abs() < 0.04
+                // A snare on two and four may pass for a slow count-in.
+                followed.absence.ends_in_another_octave(pulse)
+                    || followed.absence.seconds() < 2.0 * BREAK
+                        && (followed.song.pulse().period / pulse.period - 1.0).abs() < 0.04
             });
         if same_song
             || !self.running

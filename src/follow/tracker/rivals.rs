@@ -1,13 +1,15 @@
 //! When the pulse filter prefers another pulse to the one that is followed.
 
-use super::{Case, SETTLED, Tracker};
+use super::{Case, Parting, SETTLED, Tracker};
+use crate::follow::pulse::Pulse;
 use crate::follow::song::NEAR_TEMPO;
 use crate::follow::steps::Steps;
 use crate::follow::wrapped;
 
-/// Seconds for which a rival must lead: one close by, one after a break, a new song whose tempo the network
-/// wavers over, and one against the player's choice.
+/// Seconds for which a rival must lead: one close by, a new song that is nothing like the old, any other rival after
+/// a break, a new song whose tempo the network wavers over, and a rival against the player's choice.
 const NEAR_PATIENCE: f64 = 0.25;
+const STRANGER_PATIENCE: f64 = 0.5;
 const BREAK_PATIENCE: f64 = 1.0;
 const WAVERING_PATIENCE: f64 = 2.0;
 const VOUCHED_PATIENCE: f64 = 10.0;
@@ -15,33 +17,82 @@ const VOUCHED_PATIENCE: f64 = 10.0;
 const LEAP: f64 = 0.16;
 /// Octaves within which the filter cannot tell two tempi apart.
 const SAME_TEMPO: f64 = 0.05;
+/// Octaves by which a rival may miss twice or half the tempo.
+const ROUGH_OCTAVE: f64 = 0.1;
 /// The share of a step past which a rival at the same tempo is on another note, such as a pushed sixteenth.
 const ANOTHER_NOTE: f64 = 0.18;
+/// The share of a step past which it is on the offbeat.
+const HALFWAY: f64 = 0.42;
 /// Seconds for which the pulse that is followed is still the taps' own.
 const JUST_TAPPED: f64 = 1.5;
 
+/// How a rival stands to the pulse that is followed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    /// The same beat at a new tempo.
+    Near,
+    /// The same tempo on another note, which the network may have mistaken for the beat.
+    Offbeat,
+    /// The same tempo where no such mistake is likely: the band has left the clock.
+    Moved,
+    Octave,
+    Other,
+}
+
+impl Kind {
+    /// `tapped` is whether the held pulse has just been tapped, and `parted` whether it has lately run by itself.
+    fn of(rival: Pulse, held: Pulse, tapped: bool, parted: bool) -> Self {
+        let octaves = (rival.period / held.period).log2();
+        let apart = wrapped(held.phase_at(rival.next), 1.0).abs();
+        // At another tempo, a rival passes through every phase. But taps tell the phase far better than the tempo.
+        let same_tempo = octaves.abs() < if tapped { NEAR_TEMPO } else { SAME_TEMPO };
+        let elsewhere = same_tempo && apart > ANOTHER_NOTE;
+        match () {
+            () if elsewhere && (tapped || apart > HALFWAY && !parted) => Self::Offbeat,
+            () if elsewhere => Self::Moved,
+            () if octaves.abs() < NEAR_TEMPO => Self::Near,
+            () if wrapped(octaves, 1.0).abs() < ROUGH_OCTAVE => Self::Octave,
+            () => Self::Other,
+        }
+    }
+}
+
 impl Tracker {
+    /// After a break, begins a new song on the filter's best pulse once that has led for long enough.
+    fn hear_another_song(&mut self, natural: f64) {
+        let Some(followed) = &self.followed else {
+            return;
+        };
+        let (led, per_minute) = (
+            followed.case.doubt(),
+            self.best.per_minute(self.filter.fold()),
+        );
+        let patience = match () {
+            () if !followed.absence.resembles(self.best) => STRANGER_PATIENCE,
+            () if self.octave.certainty(per_minute) < 1.0 => WAVERING_PATIENCE,
+            () => BREAK_PATIENCE,
+        };
+        if led >= patience {
+            // What it has proved as a rival counts towards Start.
+            self.begin(Steps::traced(self.best, &self.recent), natural)
+                .trust = led;
+            (self.confidence, self.offbeat) = (self.rival, self.rivals_offbeat);
+        }
+    }
+
     /// Takes up the filter's best pulse once it has led for long enough.
     pub(super) fn hear_rival(&mut self, natural: f64) {
         let Some(followed) = &mut self.followed else {
             return;
         };
         if followed.absence.ends_in_another_song(self.best) {
-            let per_minute = self.best.per_minute(self.filter.fold());
-            let wavers = self.octave.certainty(per_minute) < 1.0;
-            let patience = if wavers {
-                WAVERING_PATIENCE
-            } else {
-                BREAK_PATIENCE
-            };
-            if followed.case.doubt() >= patience {
-                self.begin(Steps::traced(self.best, &self.recent), natural);
-            }
-            return;
+            return self.hear_another_song(natural);
         }
         if followed.absence.ends_in_another_octave(self.best) {
             followed.absence.fade(self.rival);
+            followed.case.dismiss();
         }
+        let now = self.recent.now();
         let (held, step) = (followed.song.pulse(), followed.song.bars().step());
         // A leap to nearly twice the tempo is a new section, not a new way to count the old one.
         let leapt = wrapped((self.best.period / followed.usual).log2(), 1.0).abs() > LEAP;
@@ -51,57 +102,66 @@ impl Tracker {
             return;
         }
         let rival = thinned.unwrap_or(self.best);
-        let octaves = (rival.period / held.period).log2();
-        // At another tempo, a rival passes through every phase. But taps tell the phase far better than the tempo.
         let tapped = self
             .taps
             .last()
-            .is_some_and(|last| self.recent.now() - last < JUST_TAPPED);
-        let offbeat = octaves.abs() < if tapped { NEAR_TEMPO } else { SAME_TEMPO }
-            && wrapped(held.phase_at(rival.next), 1.0).abs() > ANOTHER_NOTE;
-        let (near, related) = (
-            octaves.abs() < NEAR_TEMPO && !offbeat,
-            wrapped(octaves, 1.0).abs() < 0.1 || offbeat,
-        );
+            .is_some_and(|last| now - last < JUST_TAPPED);
+        let parted = followed.parting.filter(|parting| parting.is_recent(now));
+        let kind = Kind::of(rival, held, tapped, parted.is_some());
         // The rival is followed, but counted so that the clock goes on as before.
-        let absorb = related && !near && (followed.vouched || octaves.abs() > 0.5 && keeps_octave);
-        let persuaded = match () {
-            () if followed.absence.is_break() => followed.case.doubt() >= BREAK_PATIENCE,
-            () if near || absorb => followed.case.doubt() >= NEAR_PATIENCE,
-            () if followed.vouched => followed.case.doubt() >= VOUCHED_PATIENCE,
-            () => followed.case.is_lost(self.running),
+        let absorb =
+            kind == Kind::Offbeat && followed.vouched || kind == Kind::Octave && keeps_octave;
+        let led = followed.case.doubt();
+        let persuaded = match kind {
+            _ if parted.is_some_and(|parting| parting.was_just_held(now)) => false,
+            _ if followed.absence.is_break() => led >= BREAK_PATIENCE,
+            _ if absorb => led >= NEAR_PATIENCE,
+            Kind::Near => led >= NEAR_PATIENCE,
+            Kind::Moved if parted.is_some() => led >= BREAK_PATIENCE,
+            Kind::Other if followed.vouched => led >= VOUCHED_PATIENCE,
+            _ => followed.case.is_lost(self.running),
         };
         if !persuaded {
             return;
         }
         let grid = Steps::traced(rival, &self.recent);
         followed.case.dismiss();
-        if absorb {
-            let step = (step * octaves.round().exp2()).clamp(0.0625, 4.0);
-            // Only the player may put the clock's beats between the rival's.
-            let grain = if followed.vouched || step > 1.0 {
-                0.5
-            } else {
-                1.0
-            };
-            followed.song.move_to(grid, step, grain, &self.settings);
-        } else if near {
-            followed.song.catch_up(grid);
-        } else if related && octaves.abs() < 0.5 {
-            // In a bar of four and a half pulses, the next bar's fall between this one's.
-            let grain = if followed.song.bars().steps().fract() == 0.5 {
-                0.5
-            } else {
-                1.0
-            };
-            followed.song.move_to(grid, step, grain, &self.settings);
-            followed.sure &= self.running;
-            self.count_from_the_opening();
-        } else {
-            followed.song.move_to(grid, natural, 1.0, &self.settings);
-            (followed.trust, followed.vouched, followed.sure) = (0.0, false, self.running);
-            followed.case = Case::default();
-            self.count_from_the_opening();
+        let corrected = followed.vouched || followed.song.bars().is_pinned();
+        if corrected && !absorb && matches!(kind, Kind::Offbeat | Kind::Moved) {
+            followed.parting = parted.or(Some(Parting::at(now, &followed.song)));
+        }
+        match kind {
+            _ if absorb => {
+                let step =
+                    (step * (rival.period / held.period).log2().round().exp2()).clamp(0.0625, 4.0);
+                // Only the player may put the clock's beats between the rival's.
+                let grain = if followed.vouched || step > 1.0 {
+                    0.5
+                } else {
+                    1.0
+                };
+                followed.song.move_to(grid, step, grain, &self.settings);
+            }
+            Kind::Near => followed.song.catch_up(grid),
+            // This keeps the clock between the network's beats, if the player put it there.
+            Kind::Moved if followed.vouched => followed.song.catch_up(grid),
+            Kind::Offbeat | Kind::Moved => {
+                // In a bar of four and a half pulses, the next bar's fall between this one's.
+                let grain = if followed.song.bars().steps().fract() == 0.5 {
+                    0.5
+                } else {
+                    1.0
+                };
+                followed.song.move_to(grid, step, grain, &self.settings);
+                followed.sure &= self.running;
+                self.count_from_the_opening();
+            }
+            Kind::Octave | Kind::Other => {
+                followed.song.move_to(grid, natural, 1.0, &self.settings);
+                (followed.trust, followed.vouched, followed.sure) = (0.0, false, self.running);
+                followed.case = Case::default();
+                self.count_from_the_opening();
+            }
         }
     }
 }
