@@ -8,7 +8,7 @@ import numpy as np
 
 from listener.piece import Doubles
 
-from . import beats, drills, meters, plot, songs, starts
+from . import beats, drills, meters, plot, setlist, songs, starts
 from .runs import Run, run
 
 WORST = 3
@@ -23,15 +23,18 @@ def means(scores: Doubles) -> list[str]:
     return ["-" if np.isnan(column).all() else f"{np.nanmean(column):.1f}" for column in scores.T]
 
 
+def time_to_start(runs: list[Run]) -> str:
+    return f"{np.median([one.first_start() - one.truth[0, 0] for one in runs]):.1f} s"
+
+
 def measure(command: list[str | Path], folder: Path, out: Path) -> str:
     """One row of the table. The beats found, and the plots, are left in `out`."""
     runs = [run(command, truth, out) for truth in sorted(folder.glob("*.beats"))]
     scores = scores_of(runs)
     cells = [str(command[1]), folder.name, str(len(runs)), *means(scores)]
     if command[1] == "follow":
-        waits = [one.first_start() - one.truth[0, 0] for one in runs]
         holds, even = [one.holds() for one in runs], [bar for one in runs for bar in one.even_bars()]
-        cells += [f"{np.median(waits):.1f} s", f"{np.mean(holds):.0%}", f"{np.mean(even):.0%}"]
+        cells += [time_to_start(runs), f"{np.mean(holds):.0%}", f"{np.mean(even):.0%}"]
         for rank, index in enumerate(np.argsort(scores[:, 0])[:WORST]):
             worst = runs[index]
             plot.plot(worst.truth, worst.found, worst.transport, worst.name, out / f"worst-{rank + 1}.png")
@@ -70,6 +73,10 @@ def main() -> None:
         cuts = starts.cuts(folder, arguments.work / "sets/cut.beats")
         runs = [run([arguments.barline, "follow"], cut, arguments.work / "follow") for cut in cuts]
         print(row(["late starts", folder.name, str(len(runs)), *means(scores_of(runs))]), flush=True)
+    for folder in folders:
+        joined = arguments.work / "sets/joined.beats"
+        runs = setlist.play([arguments.barline, "follow"], folder, joined, arguments.work / "follow")
+        print(row(["second songs", folder.name, str(len(runs)), *means(scores_of(runs)), time_to_start(runs)]))
     print(row(["drill", "takes", "passed"]))
     for name, drill in drills.DRILLS.items():
         truths = drills.render(name, arguments.work / "sets/drills")
