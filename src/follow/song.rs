@@ -151,7 +151,14 @@ impl Song {
     }
 
     /// Moves to the pulse of some taps, the last of them `now`. Tapping along keeps what is known of the bar.
-    pub(super) fn take_taps(&mut self, grid: Steps, step: f64, now: f64, settings: &Settings) {
+    /// Otherwise the count goes on from the tap `before`, which is `now` too for a first tap.
+    pub(super) fn take_taps(
+        &mut self,
+        grid: Steps,
+        step: f64,
+        [before, now]: [f64; 2],
+        settings: &Settings,
+    ) {
         let held = self.pulse();
         let along = (grid.pulse().period / held.period).log2().abs() < NEAR_TEMPO
             && wrapped(held.phase_at(now), 1.0).abs() < TAPPED_ALONG;
@@ -159,7 +166,10 @@ impl Song {
             self.catch_up(grid);
             self.imprint = Imprint::BLANK;
         } else {
+            // By the next step, a count at another tempo has run away from the taps'.
+            let quarters = self.quarters_at(before);
             self.move_to(grid, step, 1.0, settings);
+            self.place(before, quarters, 1.0, self.carried_belief());
         }
     }
 

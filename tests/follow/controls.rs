@@ -2,7 +2,7 @@
 
 use barline::engine::{Gesture, Lock, Midi};
 use barline::time::{Bpm, Signature};
-use rig::band::{Band, Beat, Recording};
+use rig::band::{Band, Beat, Groove, Recording};
 
 use crate::stage::{Log, ON_TIME, RATE, Stage, delayed};
 
@@ -78,6 +78,17 @@ fn taps_that_rush_or_drag_still_choose_the_offbeat() {
         }
         stage.finish(&take).assert_on_the_beat(&offbeats[12..]);
     }
+}
+
+#[test]
+fn taps_that_halve_the_tempo_count_on_from_the_first_of_them() {
+    let band = Band::steady(110.0, 64).groove(Groove::Plain);
+    let (take, mut stage) = (band.render(RATE), Stage::new());
+    stage.gesture_at(&take, take.beats[16].seconds + 0.05, Gesture::Double);
+    for tap in &take.beats[24..28] {
+        stage.gesture_at(&take, tap.seconds, Gesture::Tap);
+    }
+    stage.finish(&take).assert_on_the_bar(&take.beats[36..]);
 }
 
 #[test]

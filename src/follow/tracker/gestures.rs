@@ -100,7 +100,10 @@ impl Tracker {
         let followed = match &mut self.followed {
             Some(followed) if self.running && !followed.is_counted_out(count, beats, felt) => {
                 let grid = Steps::new(pulse, TAP_DOUBT);
-                followed.song.take_taps(grid, step, now, &self.settings);
+                let before = if count > 1 { now - beats.period } else { now };
+                followed
+                    .song
+                    .take_taps(grid, step, [before, now], &self.settings);
                 followed
             }
             _ => {
