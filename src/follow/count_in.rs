@@ -75,6 +75,8 @@ pub(super) enum Call {
     Counted(Pulse),
     /// The next hit was no click, so those were not a hi-hat's eighths but the band's own tempo.
     Answered,
+    /// The next hit was another click, and the pulse's next step follows it.
+    GoesOn(Pulse),
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -101,7 +103,12 @@ impl CountIn {
         // Any other hit ends the run, unless it is the next click.
         let mut clicks = std::mem::take(&mut self.clicks);
         if count == CLICKS {
-            return (!hit.sounds_like(&self.last)).then_some(Call::Answered);
+            if !hit.sounds_like(&self.last) {
+                return Some(Call::Answered);
+            }
+            clicks.add(hit.seconds, LEEWAY);
+            let goes_on = clicks.count() > count && hit.may_follow(&self.last, false);
+            return clicks.pulse().filter(|_| goes_on).map(Call::GoesOn);
         }
         let before = |frames: i64| recent.peak(SPAN..SPAN + frames) / hit.peak;
         if count == 0 || hit.peak / self.last.peak > ACCENTED {
@@ -112,8 +119,16 @@ impl CountIn {
             }
             return None;
         }
+        // In "one, two, one-two-three-four", the third click begins the count proper.
+        let halfway = |pulse: Pulse| (pulse.phase_at(hit.seconds) + 0.5).abs() < LEEWAY / 2.0;
+        if count == CLICKS - 1 && clicks.pulse().is_some_and(halfway) {
+            clicks = Taps::default();
+            clicks.add(self.last.seconds, LEEWAY);
+        }
+        let so_far = clicks.count();
         clicks.add(hit.seconds, LEEWAY);
-        if clicks.count() > count && before(SPAN) < RING && hit.may_follow(&self.last, count == 1) {
+        if clicks.count() > so_far && before(SPAN) < RING && hit.may_follow(&self.last, count == 1)
+        {
             (self.clicks, self.last) = (clicks, hit);
         }
         let counted = self.clicks.count() == CLICKS;

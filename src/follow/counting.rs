@@ -28,7 +28,7 @@ pub(super) fn is_compound(signature: Option<Signature>) -> bool {
     felt_beat(signature) == DOTTED
 }
 
-fn felt_beats(signature: Option<Signature>) -> f64 {
+pub(super) fn felt_beats(signature: Option<Signature>) -> f64 {
     signature.map_or(4.0, |signature| signature.bar().0) / felt_beat(signature)
 }
 

@@ -2,6 +2,7 @@
 
 mod absence;
 mod case;
+mod clicks;
 mod gestures;
 mod notation;
 mod parting;
@@ -11,7 +12,7 @@ mod tests;
 
 use super::certainty::{LEAST_BELIEF, Octave, agreement, certainty};
 use super::clock::Aim;
-use super::count_in::{Call, CountIn};
+use super::count_in::CountIn;
 use super::counting::fold;
 use super::pulse::{Pulse, PulseFilter};
 use super::recent::{LATELY, Recent};
@@ -220,17 +221,8 @@ impl Tracker {
                 .song
                 .follow(&self.recent, heard, lead, agreed, running);
         }
-        let between_songs = !running
-            || !holding
-                && self
-                    .followed
-                    .as_ref()
-                    .is_some_and(|followed| followed.absence.is_break());
-        match (self.count_in.hear(&self.recent), &mut self.followed) {
-            (Some(Call::Counted(pulse)), _) if between_songs => self.counted_in(pulse),
-            (Some(Call::Counted(_)), _) => self.count_in = CountIn::default(),
-            (Some(Call::Answered), Some(followed)) => followed.trust = followed.trust.max(SETTLED),
-            _ => {}
+        if let Some(call) = self.count_in.hear(&self.recent) {
+            self.hear_clicks(call);
         }
         self.unjudged = (self.unjudged + 1) % JUDGE_EVERY;
         if self.unjudged == 0 {

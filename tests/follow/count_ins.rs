@@ -1,6 +1,7 @@
 //! Four clicks before a song, and what only sounds like them.
 
 use barline::engine::Midi;
+use barline::time::Signature;
 use rig::band::{Band, Groove, Recording};
 
 use crate::stage::{ON_TIME, RATE, Stage, follow};
@@ -75,5 +76,49 @@ fn a_short_bar_or_a_waltz_still_moves_the_count() {
         let band = Band::steady(120.0, 80).bars(&bars).counted_in();
         let (played, log) = follow(&band.with_players());
         log.assert_on_the_bar(&played[settled..]);
+    }
+}
+
+#[test]
+fn two_slow_clicks_may_come_before_the_four() {
+    for bpm in [80.0, 100.0, 132.0, 174.0] {
+        let mut stage = Stage::new();
+        let (slow, take) = (
+            Band::steady(bpm / 2.0, 2).counted_in().render(RATE),
+            counted_in(bpm),
+        );
+        let lead_in = (take.beats[0].seconds * RATE) as usize;
+        let begins = (slow.samples.len() - lead_in) as f64 / RATE;
+        stage.play(&slow.samples);
+        stage.play(&take.samples[lead_in..]);
+        let (starts, downbeat) = (
+            stage.log.times_of(Midi::Start),
+            begins + take.beats[4].seconds,
+        );
+        assert!(
+            matches!(starts[..], [start] if (start - downbeat).abs() < 0.01),
+            "{starts:?} for {downbeat}"
+        );
+    }
+}
+
+#[test]
+fn with_a_signature_set_four_clicks_count_in_and_so_do_whole_bars() {
+    for (beats, clicks) in [(5, 4), (5, 5), (7, 7), (3, 4), (3, 6)] {
+        let band = Band::steady(120.0, 48).bars(&[clicks as f64, f64::from(beats)]);
+        let take = band.counted_in().with_players().render(RATE);
+        let signature = Signature::new(beats, 4).ok();
+        let log = Stage::with(|settings| settings.signature = signature).finish(&take);
+        let (starts, downbeat) = (log.times_of(Midi::Start), take.beats[clicks].seconds);
+        let start = starts.last().unwrap();
+        assert!((start - downbeat).abs() < 0.01, "{starts:?} for {downbeat}");
+        log.assert_on_the_bar(&take.beats[clicks..]);
+        // A Start after four clicks is taken back as soon as the fifth is heard.
+        let stops = log.times_of(Midi::Stop);
+        assert_eq!(stops.len(), usize::from(clicks > 4));
+        assert!(
+            stops.iter().all(|stop| stop - starts[0] < 0.07),
+            "{stops:?}"
+        );
     }
 }

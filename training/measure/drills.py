@@ -75,11 +75,14 @@ class Drill:
     grooves: tuple[Callable[[int, int], Strokes], ...] = (backbeat, rock, pushed)
     tempi: tuple[float, float] = (75, 160)
     judged: int = 12
-    # What may happen at the turn: a factor on the tempo, a bar of so many beats, and seconds of silence.
+    # What may happen at the turn: a factor on the tempo, a bar of so many beats, seconds of silence, and
+    # the share of a beat by which the drummer comes back late.
     steps: tuple[float, ...] = (1,)
     bars: tuple[int, ...] = (4,)
     silence: float = 0
-    counted_in: bool = False
+    late: float = 0
+    # The beats on which a count-in clicks.
+    clicks: tuple[int, ...] = ()
     songs: int = 1
     looseness: float = LOOSENESS
     program: int = 0
@@ -91,9 +94,11 @@ class Drill:
         places = [*range(4)] * (TURN // 4) + [*range(pick(rng, self.bars))] + [*range(4)] * (9 + rests // 4)
         periods = np.where(np.arange(len(places)) < TURN, period, period / pick(rng, self.steps))
         seconds = rng.uniform(0.3, 1) + np.cumsum(periods) - periods
+        seconds[TURN:] += self.late * period
         click, strokes = pick(rng, [RIM, HAT]), []
         for beat, place in enumerate(places):
-            played = [(0.0, click, 100)] if self.counted_in and beat < 4 else groove(beat, place)
+            counting = beat <= max(self.clicks, default=-1)
+            played = [(0.0, click, 100)] * (beat in self.clicks) if counting else groove(beat, place)
             if not TURN <= beat < TURN + rests:
                 strokes += [(seconds[beat] + at * periods[beat], 0.1, key, force) for at, key, force in played]
         notes, end = rows(strokes), seconds[-1] + 0.2
@@ -114,9 +119,9 @@ class Drill:
         truth, sent = self.beside(run)
         if len(sent) != len(truth) or len(run.starts()) != self.songs or np.abs(sent - truth)[:, 0].max() > ON_TIME:
             return False
-        if self.counted_in and abs(run.starts()[0] - truth[0, 0]) > ON_TIME:
+        if self.clicks and abs(run.starts()[0] - truth[0, 0]) > ON_TIME:
             return False
-        return not (self.counted_in or self.bars != (4,)) or bool((sent[:, 1] == truth[:, 1]).all())
+        return not (self.clicks or self.bars != (4,)) or bool((sent[:, 1] == truth[:, 1]).all())
 
 
 class Machine(Drill):
@@ -156,9 +161,11 @@ DRILLS = {
     "metronome": Drill((metronome,), (60, 180)),
     "step": Drill(steps=(0.9, 1.1), judged=TURN + 8),
     "break": Drill(silence=15),
+    "late-return": Drill(silence=1, late=0.4, judged=TURN + 12),
     "new-song": Noisy(tempi=(90, 135), steps=(0.8, 0.92, 1.08, 1.25), silence=4, songs=2, judged=-24),
     "new-double": Noisy(tempi=(66, 80), steps=(1.9, 2.1), silence=12, songs=2, judged=-20),
-    "count-in": Drill(counted_in=True, judged=4),
+    "count-in": Drill(clicks=(0, 1, 2, 3), judged=4),
+    "long-count": Drill(clicks=(0, 2, 4, 5, 6, 7), judged=8),
     "short": Drill((rock,), bars=(2, 3), judged=TURN + 18),
     "short-pushed": Drill((pushed,), bars=(2, 3), judged=TURN + 18),
 }

@@ -1,6 +1,6 @@
-//! What the player's corrections, and a count-in, do to the song that is followed.
+//! What the player's corrections do to the song that is followed.
 
-use super::{Absence, BREAK, Case, Followed, Tracker};
+use super::{Absence, Followed, Tracker};
 use crate::follow::Gesture;
 use crate::follow::count_in::CLICKS;
 use crate::follow::counting::{felt_beat, fold};
@@ -13,11 +13,11 @@ const MOST_NUDGE: f64 = 0.25;
 /// The share of the period by which a tap may be off the run so far.
 const TAP_LEEWAY: f64 = 0.3;
 /// How well taps or clicks give the period, as a share of it.
-const TAP_DOUBT: f64 = 0.015;
+pub(super) const TAP_DOUBT: f64 = 0.015;
 /// The tempi that doubling and halving stay within.
 const COUNTABLE: std::ops::Range<f64> = 20.0..480.0;
 /// The belief that a count-in ends on a downbeat. Some count three, or eight.
-const COUNT_IN_BELIEF: f32 = 0.9;
+pub(super) const COUNT_IN_BELIEF: f32 = 0.9;
 
 impl Followed {
     /// Four, or a shorter bar's worth, of beats that are so many quarter notes long.
@@ -66,7 +66,7 @@ impl Tracker {
     }
 
     /// A pulse of felt beats as one of steps, with the quarter notes in a step.
-    fn in_steps(&self, beats: Pulse) -> (Pulse, f64) {
+    pub(super) fn in_steps(&self, beats: Pulse) -> (Pulse, f64) {
         let steps = fold(self.settings.signature) as f64;
         (
             Pulse {
@@ -119,30 +119,5 @@ impl Tracker {
         (followed.vouched, followed.absence, followed.nudge) = (true, Absence::default(), 0.0);
         followed.parting = None;
         followed.case.dismiss();
-    }
-
-    /// The pulse's next step is a downbeat.
-    pub(super) fn counted_in(&mut self, beats: Pulse) {
-        let pulse = self.in_steps(beats).0;
-        let same_song = self.running
-            && self.followed.as_ref().is_some_and(|followed| {
-                // A snare on two and four may pass for a slow count-in.
-                followed.absence.ends_in_another_octave(pulse)
-                    || followed.absence.seconds() < 2.0 * BREAK
-                        && (followed.song.pulse().period / pulse.period - 1.0).abs() < 0.04
-            });
-        if same_song
-            || !self.running
-                && self
-                    .followed
-                    .as_ref()
-                    .is_some_and(|followed| followed.vouched)
-        {
-            return;
-        }
-        let followed = self.begin(Steps::new(pulse, TAP_DOUBT), self.natural_step(pulse));
-        followed.song.place(pulse.next, 0.0, 1.0, COUNT_IN_BELIEF);
-        (followed.sure, followed.trust) = (true, BREAK);
-        followed.case = Case::with_credit(BREAK);
     }
 }

@@ -1,0 +1,60 @@
+//! What a count-in does to the song that is followed.
+
+use super::gestures::{COUNT_IN_BELIEF, TAP_DOUBT};
+use super::{BREAK, Case, SETTLED, Tracker};
+use crate::follow::count_in::{CLICKS, Call, CountIn};
+use crate::follow::counting::{felt_beat, felt_beats};
+use crate::follow::pulse::Pulse;
+use crate::follow::steps::Steps;
+
+/// The share of the period within which clicks in a short break are the song's own.
+const SAME_TEMPO: f64 = 0.04;
+
+impl Tracker {
+    pub(super) fn hear_clicks(&mut self, call: Call) {
+        let signature = self.settings.signature;
+        let bar = felt_beats(signature);
+        match (call, &mut self.followed) {
+            (Call::Counted(beats), _) => {
+                if self.may_be_counted_in(self.in_steps(beats).0) {
+                    self.count_in_to(beats, 0.0);
+                } else {
+                    self.count_in = CountIn::default();
+                }
+            }
+            // The drummer is counting whole bars of this signature, so Start came too soon.
+            (Call::GoesOn(beats), _) if bar.fract() == 0.0 && CLICKS as f64 % bar != 0.0 => {
+                self.count_in_to(beats, (CLICKS + 1) as f64 * felt_beat(signature));
+            }
+            (Call::Answered, Some(followed)) => followed.trust = followed.trust.max(SETTLED),
+            _ => {}
+        }
+    }
+
+    /// Whether clicks on this pulse begin a song. Inside one they are its own, and taps come before them.
+    fn may_be_counted_in(&self, pulse: Pulse) -> bool {
+        let Some(followed) = &self.followed else {
+            return true;
+        };
+        if !self.running {
+            return !followed.vouched;
+        }
+        let absence = followed.absence;
+        let resumes = absence.seconds() < 2.0 * BREAK
+            && (followed.song.pulse().period / pulse.period - 1.0).abs() < SAME_TEMPO;
+        // A snare on two and four may pass for a slow count-in.
+        let backbeat = absence.ends_in_another_octave(pulse);
+        absence.is_break() && !self.settings.hold && !resumes && !backbeat
+    }
+
+    /// Begins a song whose next beat is so many quarter notes past a downbeat.
+    fn count_in_to(&mut self, beats: Pulse, quarters: f64) {
+        let pulse = self.in_steps(beats).0;
+        let followed = self.begin(Steps::new(pulse, TAP_DOUBT), self.natural_step(pulse));
+        followed
+            .song
+            .place(pulse.next, quarters, 1.0, COUNT_IN_BELIEF);
+        (followed.sure, followed.trust) = (true, BREAK);
+        followed.case = Case::with_credit(BREAK);
+    }
+}
