@@ -17,6 +17,10 @@ const FAINTEST_BEAT: f32 = 0.08;
 /// Frames of quiet that come before a song, and the share of the song's peak that they stay under.
 pub(super) const HUSH: i64 = 40;
 pub(super) const HUSHED: f32 = 0.05;
+/// The sum of a frame's accents above which a note has begun. Bowed and sung notes reach it; a held chord seldom does.
+const STRUCK: f32 = 6.5;
+/// Frames without one after which the band has stopped.
+const RINGING: i64 = 100;
 /// An attack so few seconds into the audio is only the audio cutting in.
 const CUT_IN: f64 = 0.003;
 
@@ -30,6 +34,8 @@ pub(super) struct Recent {
     peaks: [f32; 2 * KEPT],
     accents: [[f32; ACCENTS]; KEPT],
     newest: i64,
+    /// The last frame in which a note began.
+    struck: i64,
 }
 
 impl Recent {
@@ -39,6 +45,7 @@ impl Recent {
             peaks: [0.0; _],
             accents: [[0.0; _]; _],
             newest: -1,
+            struck: 0,
         }
     }
 
@@ -53,6 +60,9 @@ impl Recent {
         };
         (self.peaks[slot], self.peaks[slot + KEPT]) = (heard.peak, heard.peak);
         self.accents[slot] = heard.accents;
+        if heard.accents.iter().sum::<f32>() > STRUCK {
+            self.struck = self.newest;
+        }
         let earlier = &mut self.frames[(self.newest as usize + KEPT - HINDSIGHT) % KEPT];
         (earlier.beat, earlier.downbeat) = (heard.past[1] + heard.past[2], heard.past[2]);
     }
@@ -91,6 +101,11 @@ impl Recent {
     /// Whether the sound has just sunk to a hush. The network goes on hearing a pulse in a room's noise for seconds.
     pub(super) fn has_died_away(&self) -> bool {
         self.peak(0..LATELY) < self.hush()
+    }
+
+    /// Whether the sound only rings on. The network counts on through a held chord, and drifts.
+    pub(super) fn only_rings(&self) -> bool {
+        self.newest - self.struck > RINGING
     }
 
     /// The second of the attack with which the sound began out of a hush, if that is still kept.

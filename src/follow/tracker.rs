@@ -240,7 +240,8 @@ impl Tracker {
     }
 
     fn take_stock(&mut self, heard: &Hearing) {
-        let sounding = self.has_signal() && !self.recent.has_died_away();
+        let sounding =
+            self.has_signal() && !self.recent.has_died_away() && !self.recent.only_rings();
         let pulse = if sounding { heard.pulse } else { 0.0 };
         let followed = self
             .followed

@@ -1,5 +1,7 @@
 //! How songs begin, break off and end.
 
+use std::f64::consts::TAU;
+
 use barline::engine::{Lock, Midi};
 use barline::time::Seconds;
 use rig::band::{Band, Groove};
@@ -132,6 +134,26 @@ fn applause_is_a_break_between_songs() {
         stage.play(&Band::steady(104.0, 32).render(RATE).samples);
         let case = format!("{people} people");
         assert_eq!(stage.play(&applause(people)), Lock::Coasting, "{case}");
+        assert_new_song(&mut stage, &Band::steady(135.0, 32), 16, &case);
+    }
+}
+
+#[test]
+fn a_last_chord_that_is_held_is_a_break_between_songs() {
+    for root in [110.0, 147.0, 196.0] {
+        let mut stage = Stage::new();
+        stage.play(&Band::steady(104.0, 32).with_players().render(RATE).samples);
+        let chord = (0..6 * RATE as usize).map(|n| {
+            let turns = root * n as f64 / RATE;
+            let drawbars = [0.5, 1.0, 1.5, 2.0, 2.52, 3.0, 4.0, 5.04, 6.0, 8.0];
+            let organ = drawbars.map(|ratio| (TAU * ratio * turns).sin());
+            0.02 * organ.iter().sum::<f64>() as f32
+        });
+        let chord: Vec<_> = chord.collect();
+        let (first, second) = chord.split_at(3 * RATE as usize);
+        let case = format!("on {root} Hz");
+        assert_eq!(stage.play(first), Lock::Coasting, "{case}");
+        stage.play(second);
         assert_new_song(&mut stage, &Band::steady(135.0, 32), 16, &case);
     }
 }

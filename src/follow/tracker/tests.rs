@@ -12,6 +12,7 @@ fn opinion(frame: usize, offbeat: f32) -> Hearing {
     let mut heard = Hearing {
         pulse: 1.0,
         peak: 0.5,
+        accents: [1.0; _],
         ..Hearing::default()
     };
     heard.phase[frame % BEAT] = 1.0 - offbeat;
@@ -128,7 +129,7 @@ fn the_sound_of_the_song_leads_to_a_new_tempo_while_the_network_has_no_opinion()
             // A kick on the beat, and a hat between.
             let eighths = 2.0 * band(frame as f64);
             if wrapped(eighths, 1.0).abs() < 1.1 / BEAT as f64 {
-                heard.accents[eighths.round() as usize % 2 * 7] = 2.0;
+                heard.accents[eighths.round() as usize % 2 * 7] += 2.0;
             }
             tracker.hear(&heard, frame > 8 * BEAT);
         }
