@@ -107,7 +107,7 @@ impl Tracker {
                 followed
             }
             _ => {
-                // Before Start, the first tap of a run is the one.
+                // In a count-in, the first tap is the one.
                 let followed = self.begin(Steps::new(pulse, TAP_DOUBT), step);
                 followed
                     .song

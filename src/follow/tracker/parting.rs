@@ -67,7 +67,8 @@ impl Tracker {
         };
         let song = &mut followed.song;
         let steps = (song.quarters_at(seconds) - quarters) / song.bars().step();
-        if wrapped(steps, 1.0).abs() < ON_THE_CLOCK {
+        // A bar may hold half a step.
+        if wrapped(wrapped(steps, song.bars().steps()), 1.0).abs() < ON_THE_CLOCK {
             return;
         }
         if let Some(named) = followed.named.filter(|&named| named > seconds - UNNOTICED) {

@@ -90,6 +90,7 @@ impl Tracker {
         }
         if followed.absence.ends_in_another_octave(self.best) {
             followed.absence.fade(self.rival);
+            // Or else its lead would end the song at the first judgement that finds it a little off the clock.
             followed.case.dismiss();
         }
         let now = self.recent.now();
