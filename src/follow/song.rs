@@ -128,11 +128,15 @@ impl Song {
 
     /// Moves to another pulse, in steps of `step` quarter notes, and keeps the count as nearly as `grain` allows.
     pub(super) fn move_to(&mut self, grid: Steps, step: f64, grain: f64, settings: &Settings) {
-        let next = grid.pulse().next;
-        let quarters = self.quarters_at(next);
+        self.move_at(grid.pulse().next, grid, step, grain, settings);
+    }
+
+    /// The same, keeping the count as it stands at a time.
+    fn move_at(&mut self, seconds: f64, grid: Steps, step: f64, grain: f64, settings: &Settings) {
+        let quarters = self.quarters_at(seconds);
         self.recount(step, settings);
         (self.grid, self.middle, self.imprint) = (grid, Some(Middle::EMPTY), Imprint::BLANK);
-        self.place(next, quarters, grain, self.carried_belief());
+        self.place(seconds, quarters, grain, self.carried_belief());
     }
 
     /// Moves to the same beat at a new tempo, and keeps what is known of the bar if it can. By now the two
@@ -167,9 +171,7 @@ impl Song {
             self.imprint = Imprint::BLANK;
         } else {
             // By the next step, a count at another tempo has run away from the taps'.
-            let quarters = self.quarters_at(before);
-            self.move_to(grid, step, 1.0, settings);
-            self.place(before, quarters, 1.0, self.carried_belief());
+            self.move_at(before, grid, step, 1.0, settings);
         }
     }
 

@@ -46,13 +46,18 @@ impl Absence {
         self.seconds = (self.seconds.min(2.0 * BREAK) - JUDGEMENT * f64::from(confidence)).max(0.0);
     }
 
+    /// Octaves by which a pulse is slower than the one that was coasted on.
+    fn octaves_to(self, pulse: Pulse) -> f64 {
+        (pulse.period / self.coasted.period).log2()
+    }
+
     /// Whether a pulse after a break is the old one, counted at twice or half its speed: as the filter
     /// counted it before, or else in time with the clock.
     pub(super) fn ends_in_another_octave(self, pulse: Pulse) -> bool {
         if !self.is_break() {
             return false;
         }
-        let octaves = (pulse.period / self.coasted.period).log2();
+        let octaves = self.octaves_to(pulse);
         let shorter = self.coasted.period * octaves.round().min(0.0).exp2();
         let (astray, late) = (
             wrapped(octaves, 1.0).abs(),
@@ -65,13 +70,13 @@ impl Absence {
 
     /// Whether a pulse may be the old one misheard: roughly, in another octave, or as a cross-rhythm.
     pub(super) fn resembles(self, pulse: Pulse) -> bool {
-        let astray = wrapped((pulse.period / self.coasted.period).log2(), 1.0).abs();
+        let astray = wrapped(self.octaves_to(pulse), 1.0).abs();
         astray < ROUGH || (astray - (4.0_f64 / 3.0).log2()).abs() < ROUGH_CROSS
     }
 
     pub(super) fn ends_in_another_song(self, pulse: Pulse) -> bool {
         self.is_break()
-            && (pulse.period / self.coasted.period).log2().abs() > ANOTHER_TEMPO
+            && self.octaves_to(pulse).abs() > ANOTHER_TEMPO
             && !self.ends_in_another_octave(pulse)
     }
 }

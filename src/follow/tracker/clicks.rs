@@ -1,11 +1,9 @@
 //! What a count-in does to the song that is followed.
 
-use super::gestures::{COUNT_IN_BELIEF, TAP_DOUBT};
 use super::{BREAK, Case, SETTLED, Tracker};
 use crate::follow::count_in::{CLICKS, Call, CountIn};
 use crate::follow::counting::{felt_beat, felt_beats};
 use crate::follow::pulse::Pulse;
-use crate::follow::steps::Steps;
 
 /// The share of the period within which clicks in a short break are the song's own.
 const SAME_TEMPO: f64 = 0.04;
@@ -50,10 +48,7 @@ impl Tracker {
     /// Begins a song whose next beat is so many quarter notes past a downbeat.
     fn count_in_to(&mut self, beats: Pulse, quarters: f64) {
         let pulse = self.in_steps(beats).0;
-        let followed = self.begin(Steps::new(pulse, TAP_DOUBT), self.natural_step(pulse));
-        followed
-            .song
-            .place(pulse.next, quarters, 1.0, COUNT_IN_BELIEF);
+        let followed = self.begin_counted(pulse, self.natural_step(pulse), quarters);
         (followed.sure, followed.trust) = (true, BREAK);
         followed.case = Case::with_credit(BREAK);
     }

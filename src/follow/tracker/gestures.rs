@@ -13,11 +13,11 @@ const MOST_NUDGE: f64 = 0.25;
 /// The share of the period by which a tap may be off the run so far.
 const TAP_LEEWAY: f64 = 0.3;
 /// How well taps or clicks give the period, as a share of it.
-pub(super) const TAP_DOUBT: f64 = 0.015;
+const TAP_DOUBT: f64 = 0.015;
 /// The tempi that doubling and halving stay within.
 const COUNTABLE: std::ops::Range<f64> = 20.0..480.0;
 /// The belief that a count-in ends on a downbeat. Some count three, or eight.
-pub(super) const COUNT_IN_BELIEF: f32 = 0.9;
+const COUNT_IN_BELIEF: f32 = 0.9;
 
 impl Followed {
     /// Four, or a shorter bar's worth, of beats that are so many quarter notes long.
@@ -77,6 +77,20 @@ impl Tracker {
         )
     }
 
+    /// Begins a song on a pulse that was tapped or clicked. Its next step is so many `quarters` past a downbeat.
+    pub(super) fn begin_counted(
+        &mut self,
+        pulse: Pulse,
+        step: f64,
+        quarters: f64,
+    ) -> &mut Followed {
+        let followed = self.begin(Steps::new(pulse, TAP_DOUBT), step);
+        followed
+            .song
+            .place(pulse.next, quarters, 1.0, COUNT_IN_BELIEF);
+        followed
+    }
+
     fn tap(&mut self, now: f64) {
         if !self.taps.add(now, TAP_LEEWAY) {
             return;
@@ -108,10 +122,7 @@ impl Tracker {
             }
             _ => {
                 // In a count-in, the first tap is the one.
-                let followed = self.begin(Steps::new(pulse, TAP_DOUBT), step);
-                followed
-                    .song
-                    .place(pulse.next, count as f64 * felt, 1.0, COUNT_IN_BELIEF);
+                let followed = self.begin_counted(pulse, step, count as f64 * felt);
                 followed.sure = count >= followed.taps_to_count_in(felt);
                 followed
             }

@@ -27,9 +27,10 @@ impl Tracker {
             }
             let step = song.bars().step();
             let chosen = *vouched && same_range && (natural / step).log2().fract() == 0.0;
+            let wanted = if chosen { step } else { natural };
             // A recount forgets what is known of the bar, and a range is often dragged or automated.
-            if old.signature != settings.signature || natural != step && !chosen {
-                song.recount(if chosen { step } else { natural }, &settings);
+            if old.signature != settings.signature || wanted != step {
+                song.recount(wanted, &settings);
             }
         }
     }
