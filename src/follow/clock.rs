@@ -1,5 +1,6 @@
 //! The clock that is sent. It never drops or adds a tick: it meets the band by choosing its tempo.
 
+use super::pulse::Pulse;
 use super::{Response, wrapped};
 use crate::time::{Bpm, Frames, Quarters, SampleRate, Seconds, Signature};
 
@@ -95,6 +96,15 @@ impl Clock {
 
     pub(super) fn leg(&self) -> Option<Leg> {
         self.leg
+    }
+
+    /// Its sixteenth notes at the present tempo, once it has started.
+    pub(super) fn sixteenths(&self) -> Option<Pulse> {
+        let leg = self.leg.filter(|leg| leg.running)?;
+        Some(Pulse {
+            period: leg.bpm.seconds(Quarters(0.25)).0,
+            next: (self.rate.seconds(Frames(leg.frame)) - leg.bpm.seconds(leg.quarters)).0,
+        })
     }
 
     pub(super) fn samples_until_due(&self, sample: u64) -> usize {

@@ -188,6 +188,10 @@ impl Grid {
         self.pulse
     }
 
+    pub(super) fn stride(&self) -> f64 {
+        self.stride.period()
+    }
+
     /// The standard deviation of the next step's second.
     pub(super) fn doubt(&self) -> f64 {
         blend(&self.estimates, self.beliefs).spread[0][0].sqrt()

@@ -127,7 +127,7 @@ impl Follower {
         };
         let heard = self.listener.hearing();
         if self.waiting.take_if(|samples| *samples == 0).is_some() {
-            self.tracker.hear(heard, leg.is_some_and(|leg| leg.running));
+            self.tracker.hear(heard, self.clock.sixteenths());
             self.aim = self.tracker.aim();
         }
         Step {

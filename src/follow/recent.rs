@@ -5,7 +5,7 @@ use super::frames::{Frame, Timing, split, strongest_attack, time_beat};
 use super::pulse::Pulse;
 use crate::listen::{ACCENTS, HINDSIGHT, Hearing, Sound, furthest};
 
-const KEPT: usize = 256;
+pub(super) const KEPT: usize = 256;
 /// Frames over which the loudness of the moment is taken.
 pub(super) const LATELY: i64 = 64;
 /// How far from where it is expected a beat is looked for: a share of the period, and at most so many seconds.
@@ -14,6 +14,8 @@ const REACH: f64 = 0.25;
 const LONGEST_REACH: f64 = 0.16;
 /// A beat less probable than this is not worth timing.
 const FAINTEST_BEAT: f32 = 0.08;
+/// The same where none is expected.
+const PLAIN_BEAT: f32 = 0.3;
 /// Frames of quiet that come before a song, and the share of the song's peak that they stay under.
 pub(super) const HUSH: i64 = 40;
 pub(super) const HUSHED: f32 = 0.05;
@@ -160,6 +162,14 @@ impl Recent {
     /// Seconds since all was heard that could be a pulse's next step. It is negative until then.
     pub(super) fn since(&self, pulse: Pulse) -> f64 {
         self.now() - pulse.next - reach(pulse)
+    }
+
+    /// The second of a plain beat on any pulse, if the network heard one two frames ago.
+    pub(super) fn latest_beat(&self) -> Option<f64> {
+        let (top, height) = (self.newest - 2, self.ago(2).beat);
+        let peaks = || (0..8).all(|ago| ago == 2 || self.ago(ago).beat < height);
+        (height > PLAIN_BEAT && peaks())
+            .then(|| time_beat(top, |index| self.ago(self.newest - index)).seconds)
     }
 
     /// The likeliest beat near a pulse's next step.

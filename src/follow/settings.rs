@@ -26,7 +26,7 @@ pub enum Lock {
     Finding,
     /// The clock runs with the band.
     Locked,
-    /// The band has stopped, or the tempo is held, and the clock runs on.
+    /// The band has stopped, only the gear on the clock is heard, or the tempo is held. The clock runs on.
     Coasting,
 }
 

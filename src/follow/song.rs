@@ -23,6 +23,8 @@ const ON_THE_STEP: f64 = 0.04;
 const STEPS_APART: f64 = 3.0;
 /// Octaves within which another pulse may be the same beat at a new tempo.
 pub(super) const NEAR_TEMPO: f64 = 0.25;
+/// How well a band keeps to its stride, as a share of the period.
+const STRIDE_DOUBT: f64 = 0.005;
 /// The share of a step within which a tap is on it.
 const TAPPED_ALONG: f64 = 0.2;
 
@@ -56,6 +58,11 @@ impl Song {
 
     pub(super) fn pulse(&self) -> Pulse {
         self.grid.pulse()
+    }
+
+    /// The period that the band has kept to.
+    pub(super) fn stride(&self) -> f64 {
+        self.grid.stride()
     }
 
     /// Seconds to add to the next step, given the filter's best pulse.
@@ -152,6 +159,13 @@ impl Song {
                 .bars
                 .place(self.bars.position() + steps, self.carried_belief()),
         }
+    }
+
+    /// Goes on from the next step at an earlier period, in the present octave.
+    pub(super) fn go_back_to(&mut self, period: f64) {
+        let held = self.pulse();
+        let period = period * (held.period / period).log2().round().exp2();
+        self.grid = Steps::new(Pulse { period, ..held }, STRIDE_DOUBT);
     }
 
     /// Moves to the pulse of some taps, the last of them `now`. Tapping along keeps what is known of the bar.

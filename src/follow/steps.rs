@@ -77,6 +77,10 @@ impl Steps {
         self.present.pulse()
     }
 
+    pub(super) fn stride(&self) -> f64 {
+        self.settled.stride()
+    }
+
     /// Seconds to add to the next step, given the pulse filter's best pulse and the seconds of `doubt` in that. The grid
     /// is exact but needs attacks. The filter is rough but hears every note. The less doubtful of the two has more say.
     pub(super) fn lean_to(&self, filtered: Pulse, doubt: f64) -> f64 {

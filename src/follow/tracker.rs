@@ -7,6 +7,7 @@ mod gestures;
 mod notation;
 mod parting;
 mod rivals;
+mod spill;
 #[cfg(test)]
 mod tests;
 
@@ -25,6 +26,7 @@ use crate::time::{Bpm, Quarters, Seconds};
 use absence::{Absence, BREAK};
 use case::Case;
 use parting::Parting;
+use spill::Spill;
 
 /// Frames between judgements of the pulse filter, and the seconds that makes.
 const JUDGE_EVERY: u32 = 4;
@@ -80,6 +82,7 @@ pub(super) struct Tracker {
     recent: Recent,
     count_in: CountIn,
     taps: Taps,
+    spill: Spill,
     followed: Option<Followed>,
     /// Songs begun so far.
     songs: u64,
@@ -109,6 +112,7 @@ impl Tracker {
             recent: Recent::new(),
             count_in: CountIn::default(),
             taps: Taps::default(),
+            spill: Spill::default(),
             followed: None,
             songs: 0,
             best: Pulse {
@@ -143,6 +147,7 @@ impl Tracker {
         self.restrict(fold(self.settings.signature));
         self.filter.reset();
         (self.followed, self.octave, self.count_in, self.taps) = Default::default();
+        self.spill.forget();
         (
             self.running,
             self.music,
@@ -164,22 +169,22 @@ impl Tracker {
     }
 
     pub(super) fn is_coasting(&self) -> bool {
-        self.settings.hold || !self.music
+        self.settings.hold || !self.music || self.spill.is_alone()
     }
 
     pub(super) fn confidence(&self) -> f32 {
         self.confidence
     }
 
+    /// Seconds by which the clock is meant to run ahead of the band.
+    fn ahead(&self) -> f64 {
+        let lead = Some(self.settings.lead.0).filter(|lead| lead.is_finite());
+        let nudge = self.followed.as_ref().map(|followed| followed.nudge);
+        lead.unwrap_or(0.0) - nudge.unwrap_or(0.0)
+    }
+
     pub(super) fn aim(&self) -> Option<Aim> {
-        let Followed {
-            song, sure, nudge, ..
-        } = self.followed.as_ref()?;
-        let lead = if self.settings.lead.0.is_finite() {
-            self.settings.lead.0
-        } else {
-            0.0
-        };
+        let Followed { song, sure, .. } = self.followed.as_ref()?;
         let lean = if self.is_coasting() {
             0.0
         } else {
@@ -187,7 +192,7 @@ impl Tracker {
         };
         Some(Aim {
             song: self.songs,
-            time: Seconds(song.pulse().next + lean + nudge - lead),
+            time: Seconds(song.pulse().next + lean - self.ahead()),
             position: Quarters(song.quarters_at(song.pulse().next)),
             bpm: Bpm::clamped(60.0 / song.seconds_a_quarter()),
             signature: song.bars().signature(),
@@ -196,14 +201,17 @@ impl Tracker {
         })
     }
 
-    /// Moves on by a frame. `running` is whether the clock has started.
-    pub(super) fn hear(&mut self, heard: &Hearing, running: bool) {
+    /// Moves on by a frame. `clock` has the sixteenths that are sent, after Start.
+    pub(super) fn hear(&mut self, heard: &Hearing, clock: Option<Pulse>) {
+        let running = clock.is_some();
         self.running = running;
         self.recent.push(heard);
+        self.notice_spill(clock);
         self.filter.hear(heard);
         self.octave.hear(&heard.tempo);
         self.take_stock(heard);
-        let holding = self.settings.hold && running;
+        let spilling = self.spill.is_alone() && self.music;
+        let holding = self.settings.hold && running || spilling;
         if let Some(followed) = &mut self.followed {
             if self.music && !holding {
                 let song = &mut followed.song;
@@ -240,8 +248,10 @@ impl Tracker {
     }
 
     fn take_stock(&mut self, heard: &Hearing) {
-        let sounding =
-            self.has_signal() && !self.recent.has_died_away() && !self.recent.only_rings();
+        let sounding = self.has_signal()
+            && !self.recent.has_died_away()
+            && !self.recent.only_rings()
+            && !self.spill.is_faint(&self.recent);
         let pulse = if sounding { heard.pulse } else { 0.0 };
         let followed = self
             .followed

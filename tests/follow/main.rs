@@ -8,4 +8,5 @@ mod meters;
 mod returns;
 mod signals;
 mod songs;
+mod spill;
 mod stage;

@@ -95,6 +95,7 @@ impl Tracker {
         if !self.taps.add(now, TAP_LEEWAY) {
             return;
         }
+        self.spill.hear_tap();
         let felt = felt_beat(self.settings.signature);
         let present = self
             .followed
