@@ -161,11 +161,9 @@ impl Song {
         }
     }
 
-    /// Goes on from the next step at an earlier period, in the present octave.
-    pub(super) fn go_back_to(&mut self, period: f64) {
-        let held = self.pulse();
-        let period = period * (held.period / period).log2().round().exp2();
-        self.grid = Steps::new(Pulse { period, ..held }, STRIDE_DOUBT);
+    /// Forgets the beats that were heard, for a pulse whose next step is the present one's.
+    pub(super) fn go_on_from(&mut self, pulse: Pulse) {
+        self.grid = Steps::new(pulse, STRIDE_DOUBT);
     }
 
     /// Moves to the pulse of some taps, the last of them `now`. Tapping along keeps what is known of the bar.

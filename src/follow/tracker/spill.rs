@@ -6,6 +6,7 @@
 use super::Tracker;
 use crate::follow::pulse::Pulse;
 use crate::follow::recent::{KEPT, LATELY, Recent};
+use crate::follow::song::Song;
 use crate::follow::wrapped;
 use crate::listen::average;
 
@@ -25,14 +26,15 @@ const JITTER: f64 = 0.001;
 const HARMLESS: f64 = 0.002;
 /// The most seconds that one beat counts for in the scatter.
 const WILD: f64 = 0.015;
-/// Seconds, beyond the usual scatter, by which a beat strays, and the most strays in a row that spill is allowed.
+/// Seconds, beyond the usual scatter, by which a beat strays.
 const LEEWAY: f64 = 0.006;
+/// Two strays in a row undo the proof. It takes one more for every so many beats, up to a limit.
+const STRAY_BEATS: f64 = 12.0;
 const MOST_STRAYS: f64 = 4.0;
-/// The beats after which the lag is known. A mean that went on learning would hide a slow drift.
-const LEARNT: f64 = 12.0;
-/// The share by which the held period gives way to the lag. Spill keeps its distance all the same. A sequencer
-/// of the band's own does not, and so is told from spill in ten seconds or so.
-const CREEP: f64 = 0.001;
+/// The beats after which the lag is known. Then the clock is moved so many seconds towards them.
+/// Spill moves with it. A sequencer of the band's own does not, and has strayed within as many beats again.
+const LEARNT: f64 = 8.0;
+const PROBE: f64 = 0.015;
 /// Seconds after Stop for which the network goes on hearing the gear's pulse. That must not start a song.
 const AFTERGLOW: f64 = 5.0;
 
@@ -47,6 +49,8 @@ struct Run {
     variance: f64,
     /// Whether they are taken for spill.
     proved: bool,
+    /// Whether the clock has been moved under them.
+    probed: bool,
     /// The latest beats that have strayed to one side: negative if early.
     strays: f64,
 }
@@ -94,17 +98,27 @@ impl Run {
             self.beats += 1.0;
         }
         // The longer it has lasted, the less likely it is to be a band.
-        self.strays.abs() < (2.0 + (self.beats / LEARNT).floor()).min(MOST_STRAYS)
-    }
-
-    /// Whether the creep has shown the beats to keep their own time: they are the band's, and it plays softly.
-    fn has_drifted(self) -> bool {
-        self.proved && self.beats > LEARNT && self.strays * self.lag < 0.0
+        self.strays.abs() < (2.0 + (self.beats / STRAY_BEATS).floor()).min(MOST_STRAYS)
     }
 
     fn is_steady(&self) -> bool {
         let error = (self.variance.sqrt() + JITTER) / self.beats.sqrt();
         self.beats >= LEAST_BEATS && self.lag.abs() > (PROOF * error).max(HARMLESS)
+    }
+
+    /// The pulse to coast on, at the moment of the proof and at that of the probe.
+    fn mend(&mut self, held: Pulse) -> Option<Pulse> {
+        if !self.proved && self.is_steady() {
+            self.proved = true;
+            let period = self.period * (held.period / self.period).log2().round().exp2();
+            Some(Pulse { period, ..held })
+        } else if self.proved && !self.probed && self.beats >= LEARNT {
+            self.probed = true;
+            let next = held.next + PROBE.copysign(self.lag);
+            Some(Pulse { next, ..held })
+        } else {
+            None
+        }
     }
 }
 
@@ -123,9 +137,10 @@ impl Spill {
         self.run.is_some_and(|run| run.proved)
     }
 
-    /// Whether it has for some seconds been too faint to hide a band that plays along.
+    /// Whether it has passed the probe, and has for some seconds been too faint to hide a band that plays along.
     pub(super) fn is_faint(&self, recent: &Recent) -> bool {
-        self.is_alone() && recent.peak(0..KEPT as i64) < FAINT * self.level.exp()
+        let tried = |run: Run| run.probed && run.beats >= 2.0 * LEARNT;
+        self.run.is_some_and(tried) && recent.peak(0..KEPT as i64) < FAINT * self.level.exp()
     }
 
     pub(super) fn forget(&mut self) {
@@ -137,12 +152,12 @@ impl Spill {
         self.run = (self.run.filter(|run| run.proved)).map(|run| Run { strays: 0.0, ..run });
     }
 
-    /// Moves on by a frame, given where a band on the clock would have its sixteenths, and the period that it has kept to.
-    /// Returns a period to hold, if it has just turned out to be spill.
-    fn hear(&mut self, recent: &Recent, clock: Option<Pulse>, period: f64) -> Option<f64> {
+    /// Moves on by a frame, given where a band on the clock would have its sixteenths, and the song that it follows.
+    /// Returns a pulse for the song to go on from.
+    fn hear(&mut self, recent: &Recent, running: Option<(Pulse, &Song)>) -> Option<Pulse> {
         let (peak, quiet) = (recent.peak(0..LATELY), QUIET * self.level.exp());
         let level = (peak + f32::MIN_POSITIVE).ln();
-        let Some(clock) = clock else {
+        let Some((clock, song)) = running else {
             if !self.is_faint(recent) || recent.now() - self.ran > AFTERGLOW {
                 (self.level, self.run) = (level, None);
             }
@@ -156,19 +171,20 @@ impl Spill {
             self.forget();
         } else if let Some(seconds) = recent.latest_beat() {
             let lag = wrapped(seconds - clock.next, clock.period);
-            if !(self.run.as_mut()).is_some_and(|run| run.takes(lag, clock.period)) {
-                if self.run.is_some_and(Run::has_drifted) {
-                    self.level = level;
-                }
+            let belongs = (self.run.as_mut()).is_some_and(|run| run.takes(lag, clock.period));
+            match self.run {
+                _ if belongs => {}
+                // Whatever keeps its own time is the band, which now plays this softly.
+                Some(run) if run.proved => (self.level, self.run) = (level, None),
                 // Beats that proved nothing may have dragged the tempo all the same.
-                let unproved = self.run.filter(|run| !run.proved);
-                self.run = Some(Run::new(unproved.map_or(period, |run| run.period), lag));
+                Some(run) => self.run = Some(Run::new(run.period, lag)),
+                None => self.run = Some(Run::new(song.stride(), lag)),
             }
         }
-        let run =
-            (self.run.as_mut()).filter(|run| !run.proved && peak < quiet && run.is_steady())?;
-        run.proved = true;
-        Some(run.period * (1.0 + CREEP.copysign(run.lag)))
+        self.run
+            .as_mut()
+            .filter(|_| peak < quiet)?
+            .mend(song.pulse())
     }
 }
 
@@ -181,11 +197,10 @@ impl Tracker {
             ..sent
         });
         let song = self.followed.as_mut().map(|followed| &mut followed.song);
-        let stride = song.as_ref().map_or(0.0, |song| song.stride());
-        let held = self.spill.hear(&self.recent, clock, stride);
-        match (held, song) {
+        let mended = self.spill.hear(&self.recent, clock.zip(song.as_deref()));
+        match (mended, song) {
             _ if self.settings.hold => self.spill.forget(),
-            (Some(period), Some(song)) => song.go_back_to(period),
+            (Some(pulse), Some(song)) => song.go_on_from(pulse),
             _ => {}
         }
     }
