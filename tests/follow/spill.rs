@@ -4,7 +4,7 @@ use barline::engine::{Gesture, Lock, Midi};
 use barline::time::Seconds;
 use rig::band::{Band, Beat, Groove, Recording};
 
-use crate::stage::{RATE, Stage, delayed};
+use crate::stage::{Log, RATE, Stage, delayed};
 
 const BPM: f64 = 110.0;
 const BEAT: f64 = 60.0 / BPM;
@@ -177,19 +177,31 @@ fn a_band_that_only_plays_softly_is_still_followed() {
     }
 }
 
+/// What is sent when a song gives way to soft drums that keep their own time, so many seconds late. With their beats.
+fn follow_soft_drums(drums: Band, late: f64) -> (Vec<Beat>, Log) {
+    let (mut soft, mut stage) = (drums.groove(Groove::Plain).render(RATE), Stage::new());
+    (soft.samples.iter_mut()).for_each(|sample| *sample *= gain(-24.0));
+    stage.play(&song(BPM).samples);
+    let skipped = soft.beats[0].seconds - late;
+    let beats = delayed(&soft.beats, stage.now() - skipped);
+    stage.play(&soft.samples[(skipped * RATE) as usize..]);
+    (beats, stage.log)
+}
+
 #[test]
 fn a_soft_sequencer_of_the_bands_own_is_not_left_behind() {
     for late in [0.005, 0.012] {
-        let (loud, mut stage) = (song(BPM), Stage::new());
-        stage.play(&loud.samples);
-        let mut soft = Band::steady(BPM, 4 * PLAYED)
-            .groove(Groove::Plain)
-            .render(RATE);
-        (soft.samples.iter_mut()).for_each(|sample| *sample *= gain(-24.0));
-        let skipped = soft.beats[0].seconds - late;
-        let beats = delayed(&soft.beats, stage.now() - skipped);
-        stage.play(&soft.samples[(skipped * RATE) as usize..]);
-        stage.log.assert_on_the_beat(&beats);
-        assert_eq!(stage.log.times_of(Midi::Stop).len(), 0);
+        let (beats, log) = follow_soft_drums(Band::steady(BPM, 4 * PLAYED), late);
+        log.assert_on_the_beat(&beats);
+        assert_eq!(log.times_of(Midi::Stop).len(), 0);
+    }
+}
+
+#[test]
+fn soft_drums_that_passed_for_spill_are_followed_to_another_tempo() {
+    for bpm in [98.0, 101.0, 104.0, 117.0, 120.0, 124.0] {
+        let (beats, log) = follow_soft_drums(Band::steady(BPM, 10).then(bpm, 48), 0.012);
+        log.assert_on_the_beat(&beats[26..]);
+        assert_eq!(log.times_of(Midi::Start).len(), 1, "to {bpm}");
     }
 }

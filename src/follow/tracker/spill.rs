@@ -26,7 +26,8 @@ const JITTER: f64 = 0.001;
 const HARMLESS: f64 = 0.002;
 /// The most seconds that one beat counts for in the scatter.
 const WILD: f64 = 0.015;
-/// Seconds, beyond the usual scatter, by which a beat strays.
+/// A beat strays if it is off by so many standard deviations, and so many seconds more.
+const SCATTERS: f64 = 1.5;
 const LEEWAY: f64 = 0.006;
 /// Two strays in a row undo the proof. It takes one more for every so many beats, up to a limit.
 const STRAY_BEATS: f64 = 12.0;
@@ -51,7 +52,7 @@ struct Run {
     proved: bool,
     /// Whether the clock has been moved under them.
     probed: bool,
-    /// The latest beats that have strayed to one side: negative if early.
+    /// The latest beats that have all strayed.
     strays: f64,
 }
 
@@ -86,11 +87,12 @@ impl Run {
 
     /// Whether the proof still stands after a beat that lies `off` the mean.
     fn outlasts(&mut self, off: f64) -> bool {
-        let far = self.variance.sqrt() + LEEWAY;
-        self.strays = match () {
-            () if off.abs() < far => 0.0,
-            () if off * self.strays < 0.0 => off.signum(),
-            () => self.strays + off.signum(),
+        let far = SCATTERS * self.variance.sqrt() + LEEWAY;
+        // On either side: beats at another tempo fall all round the sixteenths.
+        self.strays = if off.abs() < far {
+            0.0
+        } else {
+            self.strays + 1.0
         };
         if self.beats < LEARNT {
             self.add(off, far);
@@ -98,7 +100,7 @@ impl Run {
             self.beats += 1.0;
         }
         // The longer it has lasted, the less likely it is to be a band.
-        self.strays.abs() < (2.0 + (self.beats / STRAY_BEATS).floor()).min(MOST_STRAYS)
+        self.strays < (2.0 + (self.beats / STRAY_BEATS).floor()).min(MOST_STRAYS)
     }
 
     fn is_steady(&self) -> bool {
@@ -176,9 +178,7 @@ impl Spill {
                 _ if belongs => {}
                 // Whatever keeps its own time is the band, which now plays this softly.
                 Some(run) if run.proved => (self.level, self.run) = (level, None),
-                // Beats that proved nothing may have dragged the tempo all the same.
-                Some(run) => self.run = Some(Run::new(run.period, lag)),
-                None => self.run = Some(Run::new(song.stride(), lag)),
+                _ => self.run = Some(Run::new(song.stride(), lag)),
             }
         }
         self.run
@@ -203,5 +203,48 @@ impl Tracker {
             (Some(pulse), Some(song)) => song.go_on_from(pulse),
             _ => {}
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SIXTEENTH: f64 = 0.125;
+    /// A pulse that has been dragged from 120 BPM, and is now counted in eighths.
+    const DRAGGED: Pulse = Pulse {
+        period: 0.255,
+        next: 10.0,
+    };
+
+    /// A run of beats with these lags in milliseconds, and what it did to the pulse.
+    fn run_of(lags: &[f64]) -> (Run, Vec<Pulse>) {
+        let mut run = Run::new(0.5, lags[0] / 1000.0);
+        let mends = lags[1..].iter().filter_map(|lag| {
+            assert!(run.takes(lag / 1000.0, SIXTEENTH), "{lag} ms");
+            run.mend(DRAGGED)
+        });
+        let mends = mends.collect();
+        (run, mends)
+    }
+
+    #[test]
+    fn a_steady_lag_takes_the_tempo_back_and_is_probed_once() {
+        let (_, mends) = run_of(&[10.0; 30]);
+        assert_eq!(mends.len(), 2);
+        assert_eq!((mends[0].period, mends[0].next), (0.25, DRAGGED.next));
+        assert_eq!(mends[1].next, DRAGGED.next + PROBE);
+    }
+
+    #[test]
+    fn a_players_scatter_proves_nothing_and_nor_does_a_lag_too_small_to_drag() {
+        assert!(!run_of(&[4.0, 18.0, 7.0, 22.0, 2.0, 12.0]).0.proved);
+        assert!(!run_of(&[1.5; 100]).0.proved);
+    }
+
+    #[test]
+    fn strays_on_both_sides_undo_the_proof_but_one_does_not() {
+        let (mut run, _) = run_of(&[10.0, 10.0, 10.0, 10.0, 50.0, 10.0, -40.0]);
+        assert!(!run.takes(0.05, SIXTEENTH));
     }
 }
