@@ -23,6 +23,9 @@ pub(super) const HUSHED: f32 = 0.05;
 const STRUCK: f32 = 6.5;
 /// Frames without one after which the band has stopped.
 const RINGING: i64 = 100;
+/// Frames within which a band that is playing has begun a note, and has reached this share of its peak.
+const PLAYING: i64 = 25;
+const UNFADED: f32 = 0.2;
 /// An attack so few seconds into the audio is only the audio cutting in.
 const CUT_IN: f64 = 0.003;
 
@@ -103,6 +106,12 @@ impl Recent {
     /// Whether the sound has just sunk to a hush. The network goes on hearing a pulse in a room's noise for seconds.
     pub(super) fn has_died_away(&self) -> bool {
         self.peak(0..LATELY) < self.hush()
+    }
+
+    /// Whether the band is playing at this moment, as far as half a second can tell.
+    pub(super) fn is_played(&self) -> bool {
+        self.newest - self.struck < PLAYING
+            && self.peak(0..PLAYING) >= UNFADED * self.peak(0..KEPT as i64)
     }
 
     /// Whether the sound only rings on. The network counts on through a held chord, and drifts.

@@ -341,7 +341,9 @@ impl Tracker {
             };
             let reading = followed.song.bars().certainty() * beat;
             let proof = followed.trust * f64::from(self.confidence * reading);
-            followed.sure |= proof > START_PROOF && !self.count_in.is_under_way();
+            // The network counts on after the last note, for long enough to prove a song.
+            followed.sure |=
+                proof > START_PROOF && self.recent.is_played() && !self.count_in.is_under_way();
             if !self.running && !followed.vouched && natural != followed.song.bars().step() {
                 followed.song.recount(natural, &self.settings);
                 self.count_from_the_opening();

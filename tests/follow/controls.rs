@@ -211,3 +211,23 @@ fn six_eight_is_counted_in_eighths_and_its_tempo_in_quarters() {
         );
     }
 }
+
+#[test]
+fn restart_on_the_last_note_does_not_start_the_song_again() {
+    let mut again = vec![];
+    for (bpm, beats) in [80.0, 110.0, 140.0]
+        .into_iter()
+        .flat_map(|bpm| (29..33).map(move |beats| (bpm, beats)))
+    {
+        let (take, mut stage) = (Band::steady(bpm, beats).render(RATE), Stage::new());
+        stage.gesture_at(
+            &take,
+            take.beats[beats - 1].seconds + 0.05,
+            Gesture::Restart,
+        );
+        stage.play_until(&take, f64::MAX);
+        stage.rest(6.0);
+        again.extend((stage.log.times_of(Midi::Start).len() > 1).then_some((bpm, beats)));
+    }
+    assert_eq!(again, [], "tempi and beats played");
+}
