@@ -133,6 +133,7 @@ impl Tracker {
 
     pub(super) fn reset(&mut self) {
         self.forget();
+        self.spill = Spill::default();
         (self.recent, self.best, self.unjudged) = (
             Recent::new(),
             Pulse {
@@ -147,7 +148,6 @@ impl Tracker {
         self.restrict(fold(self.settings.signature));
         self.filter.reset();
         (self.followed, self.octave, self.count_in, self.taps) = Default::default();
-        self.spill.forget();
         (
             self.running,
             self.music,
@@ -251,7 +251,7 @@ impl Tracker {
         let sounding = self.has_signal()
             && !self.recent.has_died_away()
             && !self.recent.only_rings()
-            && !self.spill.is_faint(&self.recent);
+            && !self.spill.is_a_break(&self.recent);
         let pulse = if sounding { heard.pulse } else { 0.0 };
         let followed = self
             .followed

@@ -22,7 +22,7 @@ fn song(bpm: f64) -> Recording {
     Band::steady(bpm, PLAYED).with_players().render(RATE)
 }
 
-/// A stage with a sampler on it, which plays the next slice of a bar at every eighth of the clock.
+/// A stage with a sampler on it, which plays the next slice of a bar at every eighth of the clock, Stop or no Stop.
 struct Room {
     stage: Stage,
     slices: Vec<Vec<f32>>,
@@ -127,6 +127,18 @@ fn faint_spill_does_not_put_off_stop_for_ever() {
     room.rest(20.0);
     assert_eq!(room.stage.log.times_of(Midi::Stop).len(), 1);
     assert_eq!(room.stage.log.times_of(Midi::Start).len(), 1);
+}
+
+#[test]
+fn restart_ends_a_song_whose_spill_is_too_loud_to_be_a_break() {
+    for (decibels, seconds) in [(-14.0, 12.0), (-14.0, 12.3), (-14.0, 5.0), (-25.0, 14.0)] {
+        let mut room = Room::new(Stage::new(), Groove::Plain, decibels, 0.012);
+        room.play(&song(BPM));
+        room.rest(seconds);
+        room.stage.engine.gesture(Gesture::Restart);
+        assert_eq!(room.rest(10.0), Lock::Idle, "at {decibels} dB");
+        assert_eq!(room.stage.log.times_of(Midi::Start).len(), 1);
+    }
 }
 
 #[test]

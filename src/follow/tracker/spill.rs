@@ -139,13 +139,15 @@ impl Spill {
         self.run.is_some_and(|run| run.proved)
     }
 
-    /// Whether it has passed the probe, and has for some seconds been too faint to hide a band that plays along.
-    pub(super) fn is_faint(&self, recent: &Recent) -> bool {
+    /// Whether it is no music. It must have passed the probe, and for some seconds have been too faint to hide a band
+    /// that plays along. Or else the clock has just been stopped on it.
+    pub(super) fn is_a_break(&self, recent: &Recent) -> bool {
         let tried = |run: Run| run.probed && run.beats >= 2.0 * LEARNT;
         self.run.is_some_and(tried) && recent.peak(0..KEPT as i64) < FAINT * self.level.exp()
+            || self.is_alone() && recent.now() > self.ran
     }
 
-    pub(super) fn forget(&mut self) {
+    fn forget(&mut self) {
         self.run = None;
     }
 
@@ -160,7 +162,7 @@ impl Spill {
         let (peak, quiet) = (recent.peak(0..LATELY), QUIET * self.level.exp());
         let level = (peak + f32::MIN_POSITIVE).ln();
         let Some((clock, song)) = running else {
-            if !self.is_faint(recent) || recent.now() - self.ran > AFTERGLOW {
+            if !self.is_alone() || peak > quiet || recent.now() - self.ran > AFTERGLOW {
                 (self.level, self.run) = (level, None);
             }
             return None;
