@@ -24,8 +24,8 @@ const STRUCK: f32 = 6.5;
 /// Frames without one after which the band has stopped.
 const RINGING: i64 = 100;
 /// Frames within which a band that is playing has begun a note, and has reached this share of its peak.
-const PLAYING: i64 = 25;
-const UNFADED: f32 = 0.2;
+const PLAYING: i64 = 40;
+const UNFADED: f32 = 0.3;
 /// An attack so few seconds into the audio is only the audio cutting in.
 const CUT_IN: f64 = 0.003;
 
@@ -108,7 +108,7 @@ impl Recent {
         self.peak(0..LATELY) < self.hush()
     }
 
-    /// Whether the band is playing at this moment, as far as half a second can tell.
+    /// Whether the band is still playing.
     pub(super) fn is_played(&self) -> bool {
         self.newest - self.struck < PLAYING
             && self.peak(0..PLAYING) >= UNFADED * self.peak(0..KEPT as i64)
