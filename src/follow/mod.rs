@@ -44,6 +44,11 @@ fn wrapped(value: f64, cycle: f64) -> f64 {
     value - (value / cycle).round() * cycle
 }
 
+/// The power of two that lies fewest octaves from a ratio.
+fn whole_octaves(ratio: f64) -> f64 {
+    ratio.log2().round().exp2()
+}
+
 /// A run of samples over which nothing about the clock changes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Step {

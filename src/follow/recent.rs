@@ -5,7 +5,7 @@ use super::frames::{Frame, Timing, split, strongest_attack, time_beat};
 use super::pulse::Pulse;
 use crate::listen::{ACCENTS, HINDSIGHT, Hearing, Sound, furthest};
 
-pub(super) const KEPT: usize = 256;
+const KEPT: usize = 256;
 /// Frames over which the loudness of the moment is taken.
 pub(super) const LATELY: i64 = 64;
 /// How far from where it is expected a beat is looked for: a share of the period, and at most so many seconds.
@@ -98,9 +98,14 @@ impl Recent {
         furthest(&self.peaks[earlier.min(later)..later], 0.0)
     }
 
+    /// The highest sample that is kept.
+    pub(super) fn loudest(&self) -> f32 {
+        self.peak(0..KEPT as i64)
+    }
+
     /// The peak under which a frame is hushed, beside the loudest that is kept.
     fn hush(&self) -> f32 {
-        HUSHED * self.peak(0..KEPT as i64)
+        HUSHED * self.loudest()
     }
 
     /// Whether the sound has just sunk to a hush. The network goes on hearing a pulse in a room's noise for seconds.
@@ -110,8 +115,7 @@ impl Recent {
 
     /// Whether the band is still playing.
     pub(super) fn is_played(&self) -> bool {
-        self.newest - self.struck < PLAYING
-            && self.peak(0..PLAYING) >= UNFADED * self.peak(0..KEPT as i64)
+        self.newest - self.struck < PLAYING && self.peak(0..PLAYING) >= UNFADED * self.loudest()
     }
 
     /// Whether the sound only rings on. The network counts on through a held chord, and drifts.
@@ -173,12 +177,16 @@ impl Recent {
         self.now() - pulse.next - reach(pulse)
     }
 
+    /// The beat whose probability peaks in the frame with this number.
+    fn beat_at(&self, top: i64) -> Timing {
+        time_beat(top, |index| self.ago(self.newest - index))
+    }
+
     /// The second of a plain beat on any pulse, if the network heard one two frames ago.
     pub(super) fn latest_beat(&self) -> Option<f64> {
         let (top, height) = (self.newest - 2, self.ago(2).beat);
         let peaks = || (0..8).all(|ago| ago == 2 || self.ago(ago).beat < height);
-        (height > PLAIN_BEAT && peaks())
-            .then(|| time_beat(top, |index| self.ago(self.newest - index)).seconds)
+        (height > PLAIN_BEAT && peaks()).then(|| self.beat_at(top).seconds)
     }
 
     /// The likeliest beat near a pulse's next step.
@@ -195,8 +203,7 @@ impl Recent {
         let audible = self
             .around(expected, reach)
             .any(|(_, frame)| frame.peak > quietest);
-        (frame.beat > FAINTEST_BEAT && audible)
-            .then(|| time_beat(top, |index| self.ago(self.newest - index)))
+        (frame.beat > FAINTEST_BEAT && audible).then(|| self.beat_at(top))
     }
 }
 

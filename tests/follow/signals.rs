@@ -6,7 +6,7 @@ use std::process::Command;
 use barline::engine::{Block, Lock, Midi};
 use rig::band::Band;
 
-use crate::stage::{Log, RATE, Stage, follow};
+use crate::stage::{Log, RATE, Stage, follow, gain};
 
 fn band() -> Band {
     Band::ramp(108.0, 112.0, 48).with_players()
@@ -66,7 +66,7 @@ fn the_answer_is_the_same_from_8_to_192_kilohertz() {
 
 #[test]
 fn the_answer_is_the_same_45_decibels_down() {
-    let quiet = |sample: f32| sample * 10f32.powf(-45.0 / 20.0);
+    let quiet = |sample: f32| sample * gain(-45.0);
     assert_same_answer(&wired(quiet, quiet), 0.001);
 }
 

@@ -4,7 +4,7 @@ use barline::engine::{Gesture, Lock, Midi};
 use barline::time::Seconds;
 use rig::band::{Band, Beat, Groove, Recording};
 
-use crate::stage::{Log, RATE, Stage, delayed};
+use crate::stage::{Log, RATE, Stage, delayed, gain};
 
 const BPM: f64 = 110.0;
 const BEAT: f64 = 60.0 / BPM;
@@ -13,10 +13,6 @@ const PLAYED: usize = 32;
 /// Samples in a block: fewer than any gear here is late by.
 const BLOCK: usize = 64;
 const TICKS_AN_EIGHTH: usize = 12;
-
-fn gain(decibels: f32) -> f32 {
-    10f32.powf(decibels / 20.0)
-}
 
 fn song(bpm: f64) -> Recording {
     Band::steady(bpm, PLAYED).with_players().render(RATE)
@@ -95,8 +91,7 @@ impl Room {
     #[track_caller]
     fn assert_keeps_the_tempo(&mut self) {
         assert_eq!(self.rest(20.0), Lock::Coasting);
-        let beats = &self.stage.log.beats;
-        let bpm = beats[beats.len() - 1].bpm;
+        let bpm = self.stage.log.beats.last().unwrap().bpm;
         assert!((bpm / BPM - 1.0).abs() < 0.005, "{bpm} BPM");
     }
 }
@@ -171,8 +166,7 @@ fn taps_set_the_tempo_over_spill() {
         room.rest(60.0 / 130.0);
     }
     room.rest(12.0);
-    let beats = &room.stage.log.beats;
-    let bpm = beats[beats.len() - 1].bpm;
+    let bpm = room.stage.log.beats.last().unwrap().bpm;
     assert!((bpm - 130.0).abs() < 2.0, "{bpm} BPM");
 }
 

@@ -177,3 +177,7 @@ pub fn delayed(beats: &[Beat], seconds: f64) -> Vec<Beat> {
     };
     beats.iter().map(later).collect()
 }
+
+pub fn gain(decibels: f32) -> f32 {
+    10f32.powf(decibels / 20.0)
+}

@@ -4,7 +4,7 @@ use super::{Case, Parting, SETTLED, Tracker};
 use crate::follow::pulse::Pulse;
 use crate::follow::song::NEAR_TEMPO;
 use crate::follow::steps::Steps;
-use crate::follow::wrapped;
+use crate::follow::{whole_octaves, wrapped};
 
 /// Seconds for which a rival must lead: one close by, a new song that is nothing like the old, any other rival after
 /// a break, a new song whose tempo the network wavers over, and a rival against the player's choice.
@@ -133,8 +133,7 @@ impl Tracker {
         }
         match kind {
             _ if absorb => {
-                let step =
-                    (step * (rival.period / held.period).log2().round().exp2()).clamp(0.0625, 4.0);
+                let step = (step * whole_octaves(rival.period / held.period)).clamp(0.0625, 4.0);
                 // Only the player may put the clock's beats between the rival's.
                 let grain = if followed.vouched || step > 1.0 {
                     0.5

@@ -5,9 +5,9 @@
 
 use super::Tracker;
 use crate::follow::pulse::Pulse;
-use crate::follow::recent::{KEPT, LATELY, Recent};
+use crate::follow::recent::{LATELY, Recent};
 use crate::follow::song::Song;
-use crate::follow::wrapped;
+use crate::follow::{whole_octaves, wrapped};
 use crate::listen::average;
 
 /// Frames over which the band's level is averaged.
@@ -112,7 +112,7 @@ impl Run {
     fn mend(&mut self, held: Pulse) -> Option<Pulse> {
         if !self.proved && self.is_steady() {
             self.proved = true;
-            let period = self.period * (held.period / self.period).log2().round().exp2();
+            let period = self.period * whole_octaves(held.period / self.period);
             Some(Pulse { period, ..held })
         } else if self.proved && !self.probed && self.beats >= LEARNT {
             self.probed = true;
@@ -143,7 +143,7 @@ impl Spill {
     /// that plays along. Or else the clock has just been stopped on it.
     pub(super) fn is_a_break(&self, recent: &Recent) -> bool {
         let tried = |run: Run| run.probed && run.beats >= 2.0 * LEARNT;
-        self.run.is_some_and(tried) && recent.peak(0..KEPT as i64) < FAINT * self.level.exp()
+        self.run.is_some_and(tried) && recent.loudest() < FAINT * self.level.exp()
             || self.is_alone() && recent.now() > self.ran
     }
 
