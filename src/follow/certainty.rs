@@ -52,9 +52,10 @@ impl Default for Octave {
 }
 
 impl Octave {
-    pub(super) fn hear(&mut self, tempi: &[f32; TEMPI]) {
+    /// A frame counts by the probability of a `pulse` in it, so that the guesses of a break do not outlast it.
+    pub(super) fn hear(&mut self, tempi: &[f32; TEMPI], pulse: f32) {
         for (mean, heard) in self.tempi.iter_mut().zip(tempi) {
-            average(mean, heard + LEAST_BELIEF, FRAMES);
+            average(mean, heard * pulse + LEAST_BELIEF, FRAMES);
         }
     }
 
@@ -79,7 +80,7 @@ mod tests {
         for &tempo in per_minute.iter().cycle().take(100) {
             let mut tempi = [0.0; TEMPI];
             tempi[tempo_class(tempo).round() as usize] = 1.0;
-            octave.hear(&tempi);
+            octave.hear(&tempi, 1.0);
         }
         octave
     }
@@ -89,5 +90,12 @@ mod tests {
         assert_eq!(having_heard(&[76.0, 80.0, 85.0]).certainty(80.0), 1.0);
         let split = having_heard(&[80.0, 160.0]);
         assert_eq!([split.certainty(80.0), split.certainty(160.0)], [0.1; 2]);
+    }
+
+    #[test]
+    fn guesses_without_a_pulse_cast_no_doubt() {
+        let mut octave = having_heard(&[80.0]);
+        (0..50).for_each(|_| octave.hear(&[1.0 / TEMPI as f32; _], 0.02));
+        assert_eq!(octave.certainty(80.0), 1.0);
     }
 }

@@ -208,7 +208,7 @@ impl Tracker {
         self.recent.push(heard);
         self.notice_spill(clock);
         self.filter.hear(heard);
-        self.octave.hear(&heard.tempo);
+        self.octave.hear(&heard.tempo, heard.pulse);
         self.take_stock(heard);
         let spilling = self.spill.is_alone() && self.music;
         let holding = self.settings.hold && running || spilling;
