@@ -77,6 +77,11 @@ impl Features {
         &self.values
     }
 
+    /// As before any sound. Or else the last song's level would make the next one's first bars seem soft.
+    pub(super) fn forget_the_level(&mut self) {
+        self.levels = [0.0; _];
+    }
+
     /// A sketch of the last frame: how much rose in each register, and how much the harmony is changing.
     /// The factors make each count for about as much as the others.
     pub(super) fn accents(&self) -> [f32; ACCENTS] {

@@ -8,6 +8,7 @@ mod convolution;
 mod counter;
 mod dense;
 mod echo;
+mod entry;
 mod evidence;
 mod features;
 mod fft;
@@ -37,6 +38,7 @@ pub(crate) use vector::{
 };
 
 use crate::time::SampleRate;
+use entry::Entry;
 use features::Features;
 use intake::Intake;
 use network::Network;
@@ -46,6 +48,7 @@ use spectrum::Spectrum;
 /// The whole way from samples to a [`Hearing`]. Only `new` allocates.
 pub(crate) struct Listener {
     intake: Intake,
+    entry: Entry,
     onsets: Onsets,
     spectrum: Spectrum,
     features: Features,
@@ -57,6 +60,7 @@ impl Listener {
     pub(crate) fn new(rate: SampleRate) -> Self {
         let intake = Intake::new(rate);
         Self {
+            entry: Entry::default(),
             onsets: Onsets::new(rate),
             spectrum: Spectrum::new(intake.window().len()),
             intake,
@@ -68,10 +72,12 @@ impl Listener {
 
     pub(crate) fn reset(&mut self) {
         self.intake.reset();
+        self.entry = Entry::default();
         self.onsets.reset();
         self.spectrum.reset();
         self.features = Features::default();
         self.network.reset();
+        self.hearing = Hearing::default();
     }
 
     /// Takes samples up to the end of the present frame. Returns how many, and whether the frame ended.
@@ -84,8 +90,12 @@ impl Listener {
         if !ended {
             return (taken, false);
         }
-        let window = self.intake.window();
-        self.hearing.peak = self.intake.peak();
+        let (window, peak) = (self.intake.window(), self.intake.peak());
+        if self.entry.comes(peak, &self.hearing) {
+            self.features.forget_the_level();
+            self.network.reset();
+        }
+        self.hearing.peak = peak;
         self.hearing.onset = self.onsets.find(window);
         let features = self.features.describe(self.spectrum.measure(window));
         self.network.run(features, &mut self.hearing);

@@ -8,11 +8,15 @@ use rig::band::{Band, Groove};
 
 use crate::stage::{ON_TIME, RATE, Stage, delayed, follow};
 
-#[test]
-fn start_comes_on_a_downbeat_and_mostly_within_four_seconds() {
+/// The median seconds to Start, which must be on a downbeat, over songs that each follow what is played `before`.
+#[track_caller]
+fn wait_for_start(before: impl Fn(&mut Stage, f64)) -> f64 {
     let wait = |bpm: f64| {
-        let (played, log) = follow(&Band::steady(bpm, 32));
-        let start = log.times_of(Midi::Start)[0];
+        let (mut stage, take) = (Stage::new(), Band::steady(bpm, 16).render(RATE));
+        before(&mut stage, bpm);
+        let played = delayed(&take.beats, stage.now());
+        stage.play(&take.samples);
+        let start = *stage.log.times_of(Midi::Start).last().unwrap();
         let beat = played
             .iter()
             .find(|beat| (beat.seconds - start).abs() < ON_TIME);
@@ -24,8 +28,26 @@ fn start_comes_on_a_downbeat_and_mostly_within_four_seconds() {
         start - played[0].seconds
     };
     let mut waits = [76.0, 88.0, 100.0, 112.0, 124.0, 140.0, 160.0].map(wait);
+    println!("{waits:?}");
     waits.sort_by(f64::total_cmp);
-    assert!(waits[3] <= 4.0, "{waits:?}");
+    waits[3]
+}
+
+#[test]
+fn start_comes_on_a_downbeat_and_mostly_within_four_seconds() {
+    assert!(wait_for_start(|_, _| {}) <= 4.0);
+}
+
+#[test]
+fn start_comes_as_soon_after_a_long_wait_or_another_song() {
+    let after_a_wait = wait_for_start(|stage, _| {
+        stage.rest(12.0);
+    });
+    let after_a_song = wait_for_start(|stage, bpm| {
+        stage.play(&Band::steady(0.85 * bpm, 24).render(RATE).samples);
+        stage.rest(8.0);
+    });
+    assert!(after_a_wait <= 4.0 && after_a_song <= 4.0);
 }
 
 #[test]
