@@ -7,12 +7,16 @@ use crate::follow::steps::Steps;
 use crate::follow::{whole_octaves, wrapped};
 
 /// Seconds for which a rival must lead: one close by, a new song that is nothing like the old, any other rival after
-/// a break, a new song whose tempo the network wavers over, and a rival against the player's choice.
+/// a break, a new song whose tempo the network wavers over, one whose beat is vague, and a rival against the
+/// player's choice.
 const NEAR_PATIENCE: f64 = 0.25;
 const STRANGER_PATIENCE: f64 = 0.5;
 const BREAK_PATIENCE: f64 = 1.0;
 const WAVERING_PATIENCE: f64 = 2.0;
+const VAGUE_PATIENCE: f64 = 3.0;
 const VOUCHED_PATIENCE: f64 = 10.0;
+/// The network's agreement with a rival under which it is vague: often a first guess at the old song.
+const VAGUE: f32 = 0.6;
 /// Octaves of sudden change in the tempo that open the choice again: a little over a tenth.
 const LEAP: f64 = 0.16;
 /// Octaves within which the filter cannot tell two tempi apart.
@@ -68,6 +72,7 @@ impl Tracker {
             self.best.per_minute(self.filter.fold()),
         );
         let patience = match () {
+            () if self.rival < VAGUE => VAGUE_PATIENCE,
             () if !followed.absence.resembles(self.best) => STRANGER_PATIENCE,
             () if self.octave.certainty(per_minute) < 1.0 => WAVERING_PATIENCE,
             () => BREAK_PATIENCE,
@@ -77,6 +82,7 @@ impl Tracker {
             self.begin(Steps::traced(self.best, &self.recent), natural)
                 .trust = led;
             (self.confidence, self.offbeat) = (self.rival, self.rivals_offbeat);
+            self.count_from_the_opening();
         }
     }
 
