@@ -13,6 +13,8 @@ const SLOWEST_EIGHTHS: f64 = 120.0;
 const WALTZ: f32 = 0.25;
 /// The ratio by which a tempo must lie outside the range for the range to choose between dotted and plain pulses.
 const LEEWAY: f64 = 1.05;
+/// The ratio by which it must lie outside to be doubled or halved. A band at the very limit is measured on both sides of it.
+pub(super) const EDGE: f64 = 1.02;
 
 /// Quarter notes in the beat that players feel: a dotted quarter in 6/8, 9/8 and 12/8, a half note in 2/2 and 3/2,
 /// otherwise a quarter.
@@ -87,8 +89,8 @@ pub(super) fn nearest_octave(per_minute: f64, note: f64, settings: &Settings) ->
     let outside = |bpm: f64| (low.min(high) / bpm).max(bpm / low.max(high)).max(1.0);
     let choices = [1.0, 0.5, 2.0, 0.25, 4.0]
         .map(|octave| (note * octave, outside(per_minute * note * octave)));
-    choices.into_iter().fold(
-        choices[0],
-        |best, choice| if choice.1 < best.1 { choice } else { best },
-    )
+    choices.into_iter().fold(choices[0], |best, choice| {
+        let better = best.1 > EDGE && choice.1 < best.1;
+        if better { choice } else { best }
+    })
 }

@@ -193,6 +193,16 @@ fn the_tempo_range_chooses_the_octave() {
 }
 
 #[test]
+fn a_tempo_on_the_edge_of_the_range_is_inside_it() {
+    for (bpm, slowest, fastest) in [(99.9, 100.0, 240.0), (120.1, 40.0, 120.0)] {
+        let take = Band::steady(bpm, 48).render(RATE);
+        let range = (Bpm::new(slowest).unwrap(), Bpm::new(fastest).unwrap());
+        let stage = Stage::with(|settings| (settings.slowest, settings.fastest) = range);
+        stage.finish(&take).assert_on_the_bar(&take.beats[16..]);
+    }
+}
+
+#[test]
 fn six_eight_is_counted_in_eighths_and_its_tempo_in_quarters() {
     // Two waltz bars at 168 are one bar of 6/8 with 84 quarter notes a minute.
     let (take, signature) = (

@@ -2,7 +2,7 @@
 
 use super::{Followed, Tracker};
 use crate::follow::Settings;
-use crate::follow::counting::{Grouping, fold, is_compound, may_be_dotted, note_value};
+use crate::follow::counting::{EDGE, Grouping, fold, is_compound, may_be_dotted, note_value};
 use crate::follow::pulse::Pulse;
 use crate::follow::steps::{FILTER_DOUBT, Steps};
 
@@ -40,7 +40,7 @@ impl Tracker {
         let pace = steps as f64 / fold(self.settings.signature) as f64;
         let outside = |per_minute| note_value(per_minute, Grouping::default(), &self.settings).1;
         self.filter
-            .restrict(steps, |per_minute| outside(pace * per_minute) < 1.02);
+            .restrict(steps, |per_minute| outside(pace * per_minute) < EDGE);
     }
 
     /// Keeps the steps on the eighths, whether the network counts two of them or three.
