@@ -1,16 +1,12 @@
 //! Four clicks out of a quiet room. They are over before the network could be sure of them.
 
 use super::FRAME;
+use super::hit::{Hit, SPAN};
 use super::pulse::Pulse;
 use super::recent::{HUSH, Recent};
 use super::taps::Taps;
-use crate::listen::{REGISTERS, dot};
 
 pub(super) const CLICKS: usize = 4;
-/// Frames over which a hit is measured: that of its attack, and one on each side.
-const SPAN: i64 = 3;
-/// The least strength of a hit's attack.
-const SHARP: f32 = 0.5;
 /// The share of the first click's peak that the room stays under in the hush before it.
 const QUIET: f32 = 0.3;
 /// The share of a click's peak that the ring of the click before has fallen under by then.
@@ -19,48 +15,12 @@ const RING: f32 = 0.5;
 /// the wider ratio, and may be any other sound but a kick drum, which would begin a groove.
 const ALIKE: f32 = 2.5;
 const ACCENTED: f32 = 5.0;
-/// How like the one before a click sounds, as a cosine. Strokes on one drum pass; a kick and a snare do not.
-const SAME_TONE: f32 = 0.88;
-/// The ratio by which a kick drum's lowest register outweighs every other.
-const BOOMY: f32 = 2.5;
 /// The share of the period by which a click may be off.
 const LEEWAY: f64 = 0.1;
 /// Seconds between clicks: 240 to 45 BPM.
 const PERIODS: std::ops::Range<f64> = 0.25..1.33;
 
-#[derive(Clone, Copy, Debug, Default)]
-struct Hit {
-    seconds: f64,
-    peak: f32,
-    /// How many times louder each register became.
-    tone: [f32; REGISTERS],
-}
-
 impl Hit {
-    /// The one whose span has just ended, unless a sharper one follows at once.
-    fn latest(recent: &Recent) -> Option<Self> {
-        let (onset, frame) = (recent.ago(1).onset, recent.now() - FRAME);
-        (onset.strength >= SHARP.max(recent.ago(0).onset.strength)).then(|| {
-            // An accent is six times a rise in the logarithm, and these are means of three frames.
-            let rises = recent.accents(frame - FRAME..frame + 2.0 * FRAME);
-            Self {
-                seconds: frame + onset.offset.0,
-                peak: recent.peak(0..SPAN),
-                tone: std::array::from_fn(|register| (0.5 * rises[register]).exp()),
-            }
-        })
-    }
-
-    fn is_kick(&self) -> bool {
-        let [lowest, others @ ..] = self.tone;
-        others.iter().all(|other| other * BOOMY < lowest)
-    }
-
-    fn sounds_like(&self, other: &Self) -> bool {
-        let (a, b) = (&self.tone, &other.tone);
-        dot(a, b) > SAME_TONE * (dot(a, a) * dot(b, b)).sqrt()
-    }
-
     /// Whether it could be the click after `last`, which is the `first` or a later one.
     fn may_follow(&self, last: &Self, first: bool) -> bool {
         let accent = first && !last.is_kick();

@@ -15,6 +15,7 @@ use super::certainty::{LEAST_BELIEF, Octave, agreement, certainty};
 use super::clock::Aim;
 use super::count_in::CountIn;
 use super::counting::fold;
+use super::metronome::Metronome;
 use super::pulse::{Pulse, PulseFilter};
 use super::recent::{LATELY, Recent};
 use super::song::Song;
@@ -81,6 +82,7 @@ pub(super) struct Tracker {
     octave: Octave,
     recent: Recent,
     count_in: CountIn,
+    metronome: Metronome,
     taps: Taps,
     spill: Spill,
     followed: Option<Followed>,
@@ -111,6 +113,7 @@ impl Tracker {
             octave: Octave::default(),
             recent: Recent::new(),
             count_in: CountIn::default(),
+            metronome: Metronome::default(),
             taps: Taps::default(),
             spill: Spill::default(),
             followed: None,
@@ -147,7 +150,8 @@ impl Tracker {
     fn forget(&mut self) {
         self.restrict(fold(self.settings.signature));
         self.filter.reset();
-        (self.followed, self.octave, self.count_in, self.taps) = Default::default();
+        (self.followed, self.octave) = Default::default();
+        (self.count_in, self.metronome, self.taps) = Default::default();
         (
             self.running,
             self.music,
@@ -229,9 +233,7 @@ impl Tracker {
                 .song
                 .follow(&self.recent, heard, lead, agreed, running);
         }
-        if let Some(call) = self.count_in.hear(&self.recent) {
-            self.hear_clicks(call);
-        }
+        self.hear_clicks();
         self.unjudged = (self.unjudged + 1) % JUDGE_EVERY;
         if self.unjudged == 0 {
             self.filter.drift();
@@ -252,7 +254,11 @@ impl Tracker {
             && !self.recent.has_died_away()
             && !self.recent.only_rings()
             && !self.spill.is_a_break(&self.recent);
-        let pulse = if sounding { heard.pulse } else { 0.0 };
+        let pulse = match () {
+            () if self.is_on_a_metronome() => 1.0,
+            () if sounding => heard.pulse,
+            () => 0.0,
+        };
         let followed = self
             .followed
             .as_ref()
@@ -307,6 +313,7 @@ impl Tracker {
     /// `belief` is the filter's in its best pulse.
     fn judge(&mut self, belief: f32) {
         let (best, natural, now) = (self.best, self.natural_step(self.best), self.recent.now());
+        let ticking = self.is_on_a_metronome();
         let Some(followed) = &mut self.followed else {
             if self.music && belief > FIRST_BELIEF && self.confidence > FIRST_CONFIDENCE {
                 self.begin(Steps::traced(best, &self.recent), natural);
@@ -350,6 +357,10 @@ impl Tracker {
             }
             self.rejoin();
         } else {
+            if ticking {
+                // The network's count is still doubted, but its case begins anew when the band comes in.
+                followed.case.dismiss();
+            }
             followed.case.oppose(self.rival, belief);
             self.hear_rival(natural);
         }

@@ -73,6 +73,31 @@ fn a_bare_metronome_is_followed() {
 }
 
 #[test]
+fn a_very_slow_metronome_is_neither_missed_nor_doubled() {
+    for bpm in [40.0, 42.0, 45.0, 50.0, 55.0] {
+        println!("{bpm} BPM");
+        let (played, log) = follow(&Band::steady(bpm, 48).groove(Groove::Metronome));
+        log.assert_on_the_bar(&played[8..]);
+        assert_eq!(log.times_of(Midi::Start).len(), 1);
+        assert_eq!(log.times_of(Midi::Stop).len(), 0);
+    }
+}
+
+#[test]
+fn bare_half_notes_inside_a_song_do_not_halve_it() {
+    for bpm in [84.0, 100.0] {
+        let (mut stage, song) = (Stage::new(), Band::steady(bpm, 32).render(RATE));
+        let halves = Band::steady(bpm / 2.0, 12).groove(Groove::Metronome);
+        let halves = halves.render(RATE);
+        stage.play(&song.samples);
+        stage.play(&halves.samples[(halves.beats[0].seconds * RATE) as usize..]);
+        let sent = stage.log.beats.last().unwrap().bpm;
+        assert!((sent - bpm).abs() < 0.5, "{sent} for {bpm}");
+        assert_eq!(stage.log.times_of(Midi::Start).len(), 1);
+    }
+}
+
+#[test]
 fn a_drum_machine_is_matched_to_the_millisecond() {
     for bpm in [80.0, 97.3, 120.0, 143.7] {
         let (played, log) = follow(&Band::steady(bpm, 96));

@@ -159,6 +159,7 @@ DRILLS = {
     "threes": Drill((threes,), (126, 126)),
     "busier": Drill((busier,), (72, 100)),
     "metronome": Drill((metronome,), (60, 180)),
+    "slow-click": Drill((metronome,), (40, 58)),
     "step": Drill(steps=(0.9, 1.1), judged=TURN + 8),
     "break": Drill(silence=15),
     "late-return": Drill(silence=1, late=0.4, judged=TURN + 12),

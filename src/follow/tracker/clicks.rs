@@ -1,15 +1,37 @@
-//! What a count-in does to the song that is followed.
+//! What a count-in or a slow metronome does to the song that is followed.
 
 use super::{BREAK, Case, SETTLED, Tracker};
 use crate::follow::count_in::{CLICKS, Call, CountIn};
 use crate::follow::counting::{felt_beat, felt_beats};
+use crate::follow::metronome::PROOF;
 use crate::follow::pulse::Pulse;
 
 /// The share of the period within which clicks in a short break are the song's own.
 const SAME_TEMPO: f64 = 0.04;
 
 impl Tracker {
-    pub(super) fn hear_clicks(&mut self, call: Call) {
+    /// Moves on by a frame.
+    pub(super) fn hear_clicks(&mut self) {
+        if let Some(call) = self.count_in.hear(&self.recent) {
+            self.answer(call);
+        }
+        if let Some(beats) = self.metronome.hear(&self.recent)
+            && !self.is_on_a_metronome()
+            && self.may_be_counted_in(self.in_steps(beats).0)
+        {
+            self.count_in_to(beats, PROOF as f64 * felt_beat(self.settings.signature));
+        }
+    }
+
+    /// Whether the song's beats are a slow metronome's. Then the network is not asked for the pulse.
+    pub(super) fn is_on_a_metronome(&self) -> bool {
+        let (Some(followed), Some(beats)) = (&self.followed, self.metronome.pulse()) else {
+            return false;
+        };
+        !self.spill.is_alone() && self.in_steps(beats).0.is_close_to(followed.song.pulse())
+    }
+
+    fn answer(&mut self, call: Call) {
         let signature = self.settings.signature;
         let bar = felt_beats(signature);
         match (call, &mut self.followed) {
