@@ -51,6 +51,22 @@ fn start_comes_as_soon_after_a_long_wait_or_another_song() {
 }
 
 #[test]
+fn a_long_silence_does_not_delay_the_first_beat_of_a_band_that_enters_in_mid_bar() {
+    let delays = [76.0, 88.0, 100.0, 112.0, 124.0, 140.0, 160.0].map(|bpm| {
+        let take = Band::steady(bpm, 12).render(RATE);
+        let [at_once, after_silence] = [0.0, 12.0].map(|silence| {
+            let mut stage = Stage::new();
+            stage.rest(silence);
+            stage.play(&take.samples[((take.beats[0].seconds + 1.1) * RATE) as usize..]);
+            stage.log.beats[0].seconds - silence
+        });
+        after_silence - at_once
+    });
+    let mean = delays.iter().sum::<f64>() / delays.len() as f64;
+    assert!(mean < 0.2, "{delays:?}");
+}
+
+#[test]
 fn it_coasts_in_phase_through_fifteen_seconds_of_silence() {
     // The plain groove comes back as four even hits out of silence, which are no count-in.
     for (bpm, groove) in [(97.0, Groove::Backbeat), (112.0, Groove::Plain)] {
