@@ -97,19 +97,24 @@ struct Estimate {
 /// One estimate that stands for several.
 fn blend<const N: usize>(estimates: &[Estimate; N], weights: [f64; N]) -> Estimate {
     let total: f64 = weights.iter().sum();
-    let average = |of: &dyn Fn(&Estimate) -> f64| {
-        estimates
-            .iter()
-            .zip(weights)
-            .map(|(estimate, weight)| of(estimate) * (weight / total))
-            .sum()
-    };
-    let mean: [f64; 3] = from_fn(|i| average(&|one| one.mean[i]));
-    let spread = from_fn(|i| {
-        from_fn(|j| {
-            average(&|one| one.spread[i][j] + (one.mean[i] - mean[i]) * (one.mean[j] - mean[j]))
-        })
-    });
+    let shares = weights.map(|weight| weight / total);
+    let Estimate {
+        mut mean,
+        mut spread,
+    } = Estimate::default();
+    for (one, share) in estimates.iter().zip(shares) {
+        for (mean, value) in mean.iter_mut().zip(one.mean) {
+            *mean += value * share;
+        }
+    }
+    for (one, share) in estimates.iter().zip(shares) {
+        let off = [0, 1, 2].map(|i| one.mean[i] - mean[i]);
+        for i in 0..3 {
+            for j in 0..3 {
+                spread[i][j] += (one.spread[i][j] + off[i] * off[j]) * share;
+            }
+        }
+    }
     Estimate { mean, spread }
 }
 

@@ -6,8 +6,8 @@
 use std::array::from_fn;
 
 use super::features::{ACCENTS, Chroma};
-use super::step::{PARTS, Sound};
-use super::vector::{average_each, dot, ln, squared_distance};
+use super::step::Sound;
+use super::vector::{average_each, dot, floats, ln, squared_distance};
 
 /// Each comb's teeth, and the rounds over which it averages. The first only remembers.
 const COMBS: [(usize, usize); 4] = [(16, 1), (4, 6), (8, 3), (3, 6)];
@@ -31,14 +31,17 @@ struct Sketch {
 impl Sketch {
     /// As logarithms.
     fn differences(&self, other: &Self) -> Differences {
-        let [bass, treble] = from_fn(|n| squared_distance(&self.chroma[n], &other.chroma[n]));
+        let [bass, treble] = floats(|n| squared_distance(&self.chroma[n], &other.chroma[n]));
         let changes = squared_distance(&self.changes, &other.changes);
-        let mut sums = [0.0, 0.0, 0.0, 0.0, bass, treble, changes];
-        for (accent, kind) in KIND_OF_ACCENT.into_iter().enumerate() {
-            let apart = |part: usize| self.sound[part][accent] - other.sound[part][accent];
-            sums[kind] += (0..PARTS).map(|part| apart(part).powi(2)).sum::<f32>();
+        let mut squares = [0.0; ACCENTS];
+        for (ours, theirs) in self.sound.iter().zip(&other.sound) {
+            squares = floats(|accent| squares[accent] + (ours[accent] - theirs[accent]).powi(2));
         }
-        from_fn(|kind| ln(sums[kind] / SCALES[kind] + 0.01))
+        let mut sums = [0.0, 0.0, 0.0, 0.0, bass, treble, changes];
+        for (square, kind) in squares.into_iter().zip(KIND_OF_ACCENT) {
+            sums[kind] += square;
+        }
+        floats(|kind| ln(sums[kind] / SCALES[kind] + 0.01))
     }
 
     fn learn(&mut self, other: &Self, rounds: f32) {
@@ -102,10 +105,10 @@ impl Combs {
             let rows = &mut likeness.teeth[ring][..known];
             for (ago, row) in (1..).zip(&mut *rows) {
                 *row = sketch.differences(&teeth[(self.steps - ago) % teeth.len()]);
-                *mean = from_fn(|kind| mean[kind] + row[kind] / known as f32);
+                *mean = floats(|kind| mean[kind] + row[kind] / known as f32);
             }
             for row in rows {
-                *row = from_fn(|kind| row[kind] - mean[kind]);
+                *row = floats(|kind| row[kind] - mean[kind]);
             }
         }
         self.learn(sketch);
