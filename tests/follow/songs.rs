@@ -6,7 +6,7 @@ use barline::engine::{Lock, Midi};
 use barline::time::Seconds;
 use rig::band::{Band, Groove};
 
-use crate::stage::{ON_TIME, RATE, Stage, delayed, follow};
+use crate::stage::{ON_TIME, RATE, Stage, delayed};
 
 /// The median seconds to Start, which must be on a downbeat, over songs that each follow what is played `before`.
 #[track_caller]
