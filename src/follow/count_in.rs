@@ -17,7 +17,7 @@ const ALIKE: f32 = 2.5;
 const ACCENTED: f32 = 5.0;
 /// The share of the period by which a click may be off.
 const LEEWAY: f64 = 0.1;
-/// Seconds between clicks: 240 to 45 BPM.
+/// Seconds between clicks: 240 to just over 45 BPM.
 const PERIODS: std::ops::Range<f64> = 0.25..1.33;
 
 impl Hit {

@@ -178,12 +178,14 @@ fn hold_keeps_the_tempo_until_it_is_let_go() {
     log.assert_on_the_bar(&take.beats[96..]);
 }
 
+/// What is sent for a take under a tempo range.
+fn within(slowest: f64, fastest: f64, take: &Recording) -> Log {
+    let range = (Bpm::new(slowest).unwrap(), Bpm::new(fastest).unwrap());
+    Stage::with(|settings| (settings.slowest, settings.fastest) = range).finish(take)
+}
+
 #[test]
 fn the_tempo_range_chooses_the_octave() {
-    let within = |slowest: f64, fastest: f64, take: &Recording| {
-        let range = (Bpm::new(slowest).unwrap(), Bpm::new(fastest).unwrap());
-        Stage::with(|settings| (settings.slowest, settings.fastest) = range).finish(take)
-    };
     let (fast, slow) = (
         Band::steady(160.0, 96).render(RATE),
         Band::steady(70.0, 48).render(RATE),
@@ -196,9 +198,7 @@ fn the_tempo_range_chooses_the_octave() {
 fn a_tempo_on_the_edge_of_the_range_is_inside_it() {
     for (bpm, slowest, fastest) in [(99.9, 100.0, 240.0), (120.1, 40.0, 120.0)] {
         let take = Band::steady(bpm, 48).render(RATE);
-        let range = (Bpm::new(slowest).unwrap(), Bpm::new(fastest).unwrap());
-        let stage = Stage::with(|settings| (settings.slowest, settings.fastest) = range);
-        stage.finish(&take).assert_on_the_bar(&take.beats[16..]);
+        within(slowest, fastest, &take).assert_on_the_bar(&take.beats[16..]);
     }
 }
 
