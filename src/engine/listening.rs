@@ -54,8 +54,8 @@ impl Listening {
                 _ => {}
             }
             done += step.frames.max(1);
-            if let Some(evidence) = step.evidence {
-                heard(now + done as i64, evidence);
+            if let Some((evidence, ago)) = step.evidence {
+                heard(now + done as i64 - ago as i64, evidence);
             }
         }
     }

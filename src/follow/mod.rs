@@ -36,9 +36,16 @@ use tracker::Tracker;
 
 /// Seconds in a frame of evidence.
 const FRAME: f64 = 1.0 / Evidence::PER_SECOND as f64;
-/// How long a frame waits for the tracker. With 64 samples at 44.1 kHz or more, the listener's work
-/// and the tracker's then never share a block.
+/// How long each [`Chore`] waits for the one before. With 64 samples at 44.1 kHz or more, no two then share a block.
 const PAUSE: Seconds = Seconds(0.0015);
+
+/// What is left to do for a frame that has ended, in order.
+#[derive(Clone, Copy)]
+enum Chore {
+    Think,
+    Track,
+    Reflect,
+}
 
 /// The distance from `value` to the nearest multiple of `cycle`, negative before it.
 #[inline(always)]
@@ -60,8 +67,8 @@ pub(crate) struct Step {
     pub(crate) leg: Option<Leg>,
     /// Whether the leg began on the first of them.
     pub(crate) fresh: bool,
-    /// The frame that ended on the last of them, if one did.
-    pub(crate) evidence: Option<Evidence>,
+    /// A frame's evidence, if the last of them completed it, and how many samples ago that frame ended.
+    pub(crate) evidence: Option<(Evidence, usize)>,
 }
 
 /// Audio in, clock out. Only `new` allocates.
@@ -69,8 +76,10 @@ pub(crate) struct Follower {
     rate: SampleRate,
     sample: u64,
     listener: Listener,
-    /// The samples that the listener's last frame has still to wait, unless the tracker has had it.
-    waiting: Option<usize>,
+    /// [`PAUSE`] in samples.
+    pause: usize,
+    /// The next chore, and the samples that it has still to wait.
+    waiting: Option<(Chore, usize)>,
     tracker: Tracker,
     aim: Option<Aim>,
     clock: Clock,
@@ -82,6 +91,7 @@ impl Follower {
             rate,
             sample: 0,
             listener: Listener::new(rate),
+            pause: (rate.frames(PAUSE).0 as usize).max(1),
             waiting: None,
             tracker: Tracker::new(),
             aim: None,
@@ -123,26 +133,41 @@ impl Follower {
             );
         let leg = self.clock.leg();
         let limit = (self.clock.samples_until_due(self.sample))
-            .min(self.waiting.unwrap_or(usize::MAX))
+            .min(self.waiting.map_or(usize::MAX, |(_, samples)| samples))
             .min(offered);
         let (frames, ended) = self.listener.hear(&left[..limit], &right[..limit]);
         self.sample += frames as u64;
-        self.waiting = if ended {
-            Some(self.rate.frames(PAUSE).0 as usize)
-        } else {
-            self.waiting.map(|samples| samples - frames)
-        };
-        let heard = self.listener.hearing();
-        if self.waiting.take_if(|samples| *samples == 0).is_some() {
-            self.tracker.hear(heard, self.clock.sixteenths());
-            self.aim = self.tracker.aim();
+        if let Some((_, samples)) = &mut self.waiting {
+            *samples -= frames;
+        }
+        let due = self.waiting.take_if(|(_, samples)| *samples == 0);
+        if ended {
+            self.waiting = Some((Chore::Think, self.pause));
         }
         Step {
             frames,
             leg,
             fresh,
-            evidence: ended.then(|| Evidence::from(heard)),
+            evidence: due.and_then(|(chore, _)| self.work(chore)),
         }
+    }
+
+    /// Does a chore, and lines up the next. The first gives the frame's evidence.
+    fn work(&mut self, chore: Chore) -> Option<(Evidence, usize)> {
+        let sent = self.clock.sixteenths();
+        match chore {
+            Chore::Think => {
+                self.waiting = Some((Chore::Track, self.pause));
+                return Some((Evidence::from(self.listener.think()), self.pause));
+            }
+            Chore::Track => {
+                self.waiting = Some((Chore::Reflect, self.pause));
+                self.tracker.hear(self.listener.hearing(), sent);
+            }
+            Chore::Reflect => self.tracker.reflect(sent.is_some()),
+        }
+        self.aim = self.tracker.aim();
+        None
     }
 
     pub(crate) fn lock(&self) -> Lock {
@@ -164,25 +189,30 @@ impl Follower {
 mod tests {
     use super::*;
 
-    /// The blocks of 64 samples in which the listener ends its first frame, and the tracker learns of its sound.
-    fn first_blocks(follower: &mut Follower) -> (usize, usize) {
-        let sound = [[0.5, -0.5]; 32].concat();
-        let mut ended = None;
-        let tracked = (0..100).find(|&block| {
-            let mut rest = &sound[..];
+    /// The blocks of 64 samples in which the first frame's evidence is given, the tracker learns of its sound,
+    /// and nothing is left to do.
+    fn first_blocks(follower: &mut Follower) -> [usize; 3] {
+        let (sound, mut blocks) = ([[0.5, -0.5]; 32].concat(), [None; 3]);
+        for block in 0..25 {
+            let (mut rest, mut thought) = (&sound[..], false);
             while !rest.is_empty() {
                 let step = follower.step(rest, rest);
-                ended = ended.or(step.evidence.map(|_| block));
+                thought |= step.evidence.is_some();
                 rest = &rest[step.frames..];
             }
-            follower.lock() == Lock::Finding
-        });
-        ended.zip(tracked).unwrap()
+            let tracked = follower.lock() == Lock::Finding;
+            let done = [thought, tracked, tracked && follower.waiting.is_none()];
+            for (first, done) in blocks.iter_mut().zip(done) {
+                *first = first.or(done.then_some(block));
+            }
+        }
+        blocks.map(Option::unwrap)
     }
 
     #[test]
-    fn the_tracker_takes_a_frame_in_a_later_block_than_the_listener() {
-        for (rate, blocks) in [(44_100.0, (13, 14)), (48_000.0, (14, 16))] {
+    fn each_chore_has_a_block_of_its_own_after_the_one_that_ends_the_frame() {
+        // The frames end in blocks 13 and 14.
+        for (rate, blocks) in [(44_100.0, [14, 15, 16]), (48_000.0, [16, 17, 18])] {
             let mut follower = Follower::new(SampleRate::clamped(rate));
             assert_eq!(first_blocks(&mut follower), blocks);
         }
@@ -192,8 +222,9 @@ mod tests {
     fn a_reset_drops_the_frame_that_waits() {
         let mut follower = Follower::new(SampleRate::clamped(48_000.0));
         let sound = [[0.5, -0.5]; 480].concat();
-        assert!(follower.step(&sound, &sound).evidence.is_some());
+        assert_eq!(follower.step(&sound, &sound).frames, sound.len());
+        assert!(follower.waiting.is_some());
         follower.reset();
-        assert_eq!(first_blocks(&mut follower), (14, 16));
+        assert_eq!(first_blocks(&mut follower), [16, 17, 18]);
     }
 }

@@ -214,8 +214,7 @@ impl Tracker {
         self.filter.hear(heard);
         self.octave.hear(&heard.tempo, heard.pulse);
         self.take_stock(heard);
-        let spilling = self.spill.is_alone() && self.music;
-        let holding = self.settings.hold && running || spilling;
+        let holding = self.is_holding();
         if let Some(followed) = &mut self.followed {
             if self.music && !holding {
                 let song = &mut followed.song;
@@ -234,19 +233,30 @@ impl Tracker {
                 .follow(&self.recent, heard, lead, agreed, running);
         }
         self.hear_clicks();
+    }
+
+    /// Follows each `hear`, and every few frames judges the pulse filter. The clock may have started in between.
+    pub(super) fn reflect(&mut self, running: bool) {
+        self.running = running;
         self.unjudged = (self.unjudged + 1) % JUDGE_EVERY;
-        if self.unjudged == 0 {
-            self.filter.drift();
-            let belief;
-            (self.best, belief) = self.filter.best(self.recent.now());
-            self.notice_a_parting();
-            if !holding {
-                self.judge(belief);
-            }
-            if self.music && belief > FIRST_BELIEF {
-                self.refold();
-            }
+        if self.unjudged != 0 {
+            return;
         }
+        self.filter.drift();
+        let belief;
+        (self.best, belief) = self.filter.best(self.recent.now());
+        self.notice_a_parting();
+        if !self.is_holding() {
+            self.judge(belief);
+        }
+        if self.music && belief > FIRST_BELIEF {
+            self.refold();
+        }
+    }
+
+    /// Whether the tempo is kept in spite of what is heard.
+    fn is_holding(&self) -> bool {
+        self.settings.hold && self.running || self.spill.is_alone() && self.music
     }
 
     fn take_stock(&mut self, heard: &Hearing) {

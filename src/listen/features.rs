@@ -50,8 +50,8 @@ impl Default for Features {
 }
 
 impl Features {
-    /// The bands, their rise, the rise of notes, and the harmony of the bass and of the rest.
-    pub(super) fn describe(&mut self, magnitudes: &[f32; BANDS + PITCHES]) -> &[f32; FEATURES] {
+    /// Sets the values: the bands, their rise, the rise of notes, and the harmony of the bass and of the rest.
+    pub(super) fn describe(&mut self, magnitudes: &[f32; BANDS + PITCHES]) {
         let (mut bands, mut pitches) = ([0.0; BANDS], [0.0; PITCHES]);
         compress(&magnitudes[..BANDS], &mut self.levels[0], 10.0, &mut bands);
         compress(&magnitudes[BANDS..], &mut self.levels[1], 3.0, &mut pitches);
@@ -74,7 +74,6 @@ impl Features {
             filled += part.len();
         }
         (self.last_bands, self.last_pitches) = (bands, [pitches, self.last_pitches[0]]);
-        &self.values
     }
 
     /// As before any sound. Or else the last song's level would make the next one's first bars seem soft.

@@ -81,6 +81,7 @@ impl Listener {
     }
 
     /// Takes samples up to the end of the present frame. Returns how many, and whether the frame ended.
+    /// If so, call `think` before the next ends.
     pub(crate) fn hear(&mut self, left: &[f32], right: &[f32]) -> (usize, bool) {
         let (taken, ended) = self.intake.take(left, right);
         if self.intake.is_past_halfway() {
@@ -97,15 +98,20 @@ impl Listener {
         }
         self.hearing.peak = peak;
         self.hearing.onset = self.onsets.find(window);
-        let features = self.features.describe(self.spectrum.measure(window));
-        self.network.run(features, &mut self.hearing);
+        self.features.describe(self.spectrum.measure(window));
         self.hearing.accents = self.features.accents();
         self.hearing.notes = self.features.notes();
         self.hearing.chroma = self.features.chroma();
         (taken, true)
     }
 
-    /// Of the last frame that ended.
+    /// Runs the network on the frame that has ended.
+    pub(crate) fn think(&mut self) -> &Hearing {
+        self.network.run(&self.features.values, &mut self.hearing);
+        &self.hearing
+    }
+
+    /// Of the last frame that ended, once `think` has had it.
     pub(crate) fn hearing(&self) -> &Hearing {
         &self.hearing
     }
@@ -115,7 +121,7 @@ impl Listener {
         let mut done = 0;
         while done < left.len().min(right.len()) {
             let (taken, ended) = self.hear(&left[done..], &right[done..]);
-            into.extend(ended.then(|| Evidence::from(&self.hearing)));
+            into.extend(ended.then(|| Evidence::from(self.think())));
             done += taken;
         }
     }

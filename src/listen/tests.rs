@@ -32,7 +32,7 @@ fn features_and_outputs_equal_those_of_training() {
     let (mut listener, mut ours) = (listener(RATE as f64), Vec::new());
     for (frame, samples) in test_signal().chunks(RATE as usize / 50).enumerate() {
         assert!(listener.hear(samples, samples).1);
-        let heard = listener.hearing();
+        let heard = listener.think().clone();
         if frame % 25 == 24 {
             let heads = [
                 &heard.now[..],
@@ -74,7 +74,7 @@ fn test_steps() -> Vec<(Sound, Middle)> {
     let mut listener = listener(RATE as f64);
     let hear = |samples: &[f32]| {
         listener.hear(samples, samples);
-        listener.hearing().clone()
+        listener.think().clone()
     };
     let frames: Vec<_> = test_signal().chunks(RATE as usize / 50).map(hear).collect();
     let step = |start: usize| {
@@ -200,7 +200,7 @@ fn a_frame_that_is_prepared_ahead_is_heard_as_one_that_is_not() {
         in_parts.hear(most, most);
         assert!(in_parts.network.prepared && !at_once.network.prepared);
         assert!(in_parts.hear(rest, rest).1 && at_once.hear(samples, samples).1);
-        assert_eq!(in_parts.hearing().phase, at_once.hearing().phase);
+        assert_eq!(in_parts.think().phase, at_once.think().phase);
     }
 }
 

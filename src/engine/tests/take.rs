@@ -15,9 +15,10 @@ fn frames(stage: &mut Stage) -> Vec<Stamp> {
 #[test]
 fn frames_are_stamped_with_the_hosts_time_or_else_the_engines_own() {
     let mut stage = Stage::new(Source::Listen);
-    stage.rest(SECOND);
+    // A frame's evidence is ready 1.5 ms after its end.
+    stage.rest(SECOND + 72);
     let own = frames(&mut stage);
-    stage.transport = Transport::playing(Seconds(60.0));
+    stage.transport = Transport::playing(Seconds(60.0015));
     stage.rest(SECOND);
     let placed = frames(&mut stage);
     for (stamps, start, on_timeline) in [(&own, 0.0, false), (&placed, 60.0, true)] {

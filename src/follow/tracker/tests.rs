@@ -12,6 +12,14 @@ const CLOCK: Pulse = Pulse {
     next: 0.0,
 };
 
+impl Tracker {
+    /// A frame's whole work.
+    fn take(&mut self, heard: &Hearing, clock: Option<Pulse>) {
+        self.hear(heard, clock);
+        self.reflect(self.running);
+    }
+}
+
 /// A network that gives this share of its belief to the offbeat.
 fn opinion(frame: usize, offbeat: f32) -> Hearing {
     let mut heard = Hearing {
@@ -32,7 +40,7 @@ fn opinion(frame: usize, offbeat: f32) -> Hearing {
 fn seconds_to_be_sure(offbeat: f32) -> f64 {
     let mut tracker = Tracker::new();
     let sure = (0..3000).position(|frame| {
-        tracker.hear(&opinion(frame, offbeat), None);
+        tracker.take(&opinion(frame, offbeat), None);
         tracker.aim().is_some_and(|aim| aim.sure)
     });
     sure.expect("the clock never starts") as f64 * FRAME
@@ -42,10 +50,10 @@ fn seconds_to_be_sure(offbeat: f32) -> f64 {
 fn seconds_to_turn(before: f32, after: f32) -> f64 {
     let (mut tracker, change) = (Tracker::new(), 300);
     for frame in 0..change {
-        tracker.hear(&opinion(frame, before), Some(CLOCK));
+        tracker.take(&opinion(frame, before), Some(CLOCK));
     }
     let turned = (change..3000).position(|frame| {
-        tracker.hear(&opinion(frame, after), Some(CLOCK));
+        tracker.take(&opinion(frame, after), Some(CLOCK));
         let beats = tracker.aim().expect("a pulse").time.0 / (BEAT as f64 * FRAME);
         wrapped(beats, 1.0).abs() > 0.4
     });
@@ -81,7 +89,7 @@ fn clicks_settle_the_octave(running: bool) -> bool {
             (heard.onset.strength, heard.peak) = (1.0, 5.0);
             heard.accents[if frame < 10 * BEAT { 5 } else { 0 }] = 20.0;
         }
-        tracker.hear(&heard, running.then_some(CLOCK));
+        tracker.take(&heard, running.then_some(CLOCK));
     }
     tracker.followed.expect("a song").trust >= SETTLED
 }
@@ -107,7 +115,7 @@ fn a_new_tempo_that_is_noticed_half_a_beat_late_is_taken_up_at_once_and_counted_
             };
             let mut heard = opinion((heard * BEAT as f64).round() as usize, 0.0);
             heard.tempo = [1.0 / TEMPI as f32; _];
-            tracker.hear(&heard, (frame > 8 * BEAT).then_some(CLOCK));
+            tracker.take(&heard, (frame > 8 * BEAT).then_some(CLOCK));
         }
         let aim = tracker.aim().expect("a pulse");
         let ahead = aim.position.0 - band(aim.time.0 / (BEAT as f64 * FRAME));
@@ -136,7 +144,7 @@ fn the_sound_of_the_song_leads_to_a_new_tempo_while_the_network_has_no_opinion()
             if wrapped(eighths, 1.0).abs() < 1.1 / BEAT as f64 {
                 heard.accents[eighths.round() as usize % 2 * 7] += 2.0;
             }
-            tracker.hear(&heard, (frame > 8 * BEAT).then_some(CLOCK));
+            tracker.take(&heard, (frame > 8 * BEAT).then_some(CLOCK));
         }
         let late = wrapped(band(tracker.best.next / FRAME), 1.0);
         assert!(late.abs() < 0.05, "{late} beats late at {pace}");
@@ -152,7 +160,7 @@ fn a_bar_of_pushed_sixteenths_does_not_take_the_beat_with_it() {
         } else {
             0
         };
-        tracker.hear(
+        tracker.take(
             &opinion(frame + push, 0.0),
             (frame > 8 * BEAT).then_some(CLOCK),
         );
@@ -174,7 +182,7 @@ fn count_of_the_first_hit(one_at: Option<usize>) -> i32 {
         let mut heard = opinion(frame, if frame < first + 4 * BEAT { 0.7 } else { 0.0 });
         heard.place = [0.25, 0.25, 0.25, 0.25, 0.0, 0.0, 0.0, 0.0, 0.0];
         heard.onset.strength = f32::from(frame == first);
-        tracker.hear(
+        tracker.take(
             &if frame < first {
                 Hearing::default()
             } else {
@@ -200,7 +208,7 @@ fn the_first_hit_is_the_one_after_a_change_of_mind_unless_the_player_named_anoth
 fn following(until: usize) -> Tracker {
     let mut tracker = Tracker::new();
     for frame in 0..=until {
-        tracker.hear(&opinion(frame, 0.0), Some(CLOCK));
+        tracker.take(&opinion(frame, 0.0), Some(CLOCK));
     }
     tracker
 }
