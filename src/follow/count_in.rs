@@ -15,12 +15,25 @@ const RING: f32 = 0.5;
 /// the wider ratio, and may be any other sound but a kick drum, which would begin a groove.
 const ALIKE: f32 = 2.5;
 const ACCENTED: f32 = 5.0;
-/// The share of the period by which a click may be off.
-const LEEWAY: f64 = 0.1;
+/// The share of the period by which a click may be off. A dotted note is a quarter off.
+const LEEWAY: f64 = 0.2;
+/// The same for one whose attack is under this strength, as a syllable's is. Talk is often roughly even.
+const SOFT_LEEWAY: f64 = 0.1;
+const CRISP: f32 = 0.75;
 /// Seconds between clicks: 240 to just over 45 BPM.
 const PERIODS: std::ops::Range<f64> = 0.25..1.33;
+/// Seconds for which a click may be loud.
+const LONGEST_CLICK: f64 = 0.2;
 
 impl Hit {
+    fn leeway(&self) -> f64 {
+        if self.strength < CRISP {
+            SOFT_LEEWAY
+        } else {
+            LEEWAY
+        }
+    }
+
     /// Whether it could be the click after `last`, which is the `first` or a later one.
     fn may_follow(&self, last: &Self, first: bool) -> bool {
         let accent = first && !last.is_kick();
@@ -56,7 +69,7 @@ impl CountIn {
             self.clicks = Taps::default();
         }
         let hit = Hit::latest(recent)?;
-        let count = self.clicks.count();
+        let (count, leeway) = (self.clicks.count(), hit.leeway());
         if count > 0 && self.is_echo(&hit) {
             return None;
         }
@@ -66,27 +79,35 @@ impl CountIn {
             if !hit.sounds_like(&self.last) {
                 return Some(Call::Answered);
             }
-            clicks.add(hit.seconds, LEEWAY);
+            clicks.add(hit.seconds, leeway);
             let goes_on = clicks.count() > count && hit.may_follow(&self.last, false);
             return clicks.pulse().filter(|_| goes_on).map(Call::GoesOn);
         }
         let before = |frames: i64| recent.peak(SPAN..SPAN + frames) / hit.peak;
-        if count == 0 || hit.peak / self.last.peak > ACCENTED {
+        let since = hit.seconds - self.last.seconds;
+        let slow = since >= PERIODS.end;
+        if count == 0 || slow || hit.peak / self.last.peak > ACCENTED {
             // A loud snare on two and four has a hush before it too, but also another snare.
-            if before(HUSH) < QUIET && before((PERIODS.end / FRAME) as i64) < RING {
-                self.clicks.add(hit.seconds, LEEWAY);
+            // A click that is too far back to count with this one may be the slow "two" before it.
+            let alone = if slow {
+                since - LONGEST_CLICK
+            } else {
+                PERIODS.end
+            };
+            if before(HUSH) < QUIET && before((alone.min(PERIODS.end) / FRAME) as i64) < RING {
+                self.clicks.add(hit.seconds, leeway);
                 self.last = hit;
             }
             return None;
         }
         // In "one, two, one-two-three-four", the third click begins the count proper.
-        let halfway = |pulse: Pulse| (pulse.phase_at(hit.seconds) + 0.5).abs() < LEEWAY / 2.0;
+        let halfway = |pulse: Pulse| (pulse.phase_at(hit.seconds) + 0.5).abs() < leeway / 2.0;
         if count == CLICKS - 1 && clicks.pulse().is_some_and(halfway) {
             clicks = Taps::default();
-            clicks.add(self.last.seconds, LEEWAY);
+            clicks.add(self.last.seconds, leeway);
         }
         let so_far = clicks.count();
-        clicks.add(hit.seconds, LEEWAY);
+        clicks.add(hit.seconds, leeway);
         if clicks.count() > so_far && before(SPAN) < RING && hit.may_follow(&self.last, count == 1)
         {
             (self.clicks, self.last) = (clicks, hit);
@@ -113,15 +134,13 @@ mod tests {
     use super::*;
     use crate::listen::Hearing;
 
-    /// Whether a run of like hits, 1.1 s apart, makes a count-in. A `stray` hit spoils it just after the first.
-    fn counts(stray: bool) -> bool {
+    /// Whether like hits in these frames, whose attacks have this strength, make a count-in.
+    fn counts(hits: &[usize], strength: f32) -> bool {
         let (mut recent, mut count_in) = (Recent::new(), CountIn::default());
         (0..500).any(|frame| {
             let mut heard = Hearing::default();
-            if frame % 55 == 10 {
-                (heard.onset.strength, heard.peak) = (1.0, 0.5);
-            } else if stray && frame == 20 {
-                (heard.onset.strength, heard.peak) = (1.0, 0.6);
+            if hits.contains(&frame) {
+                (heard.onset.strength, heard.peak) = (strength, 0.5);
             }
             recent.push(&heard);
             matches!(count_in.hear(&recent), Some(Call::Counted(_)))
@@ -130,7 +149,15 @@ mod tests {
 
     #[test]
     fn a_slow_count_in_does_not_begin_amid_like_hits() {
-        assert!(counts(false));
-        assert!(!counts(true));
+        let even: Vec<_> = (10..500).step_by(55).collect();
+        assert!(counts(&even, 1.0));
+        assert!(!counts(&[&even[..], &[20]].concat(), 1.0));
+    }
+
+    #[test]
+    fn only_crisp_clicks_may_be_uneven_and_none_may_be_dotted() {
+        let (even, uneven, dotted) = ([10, 34, 58, 82], [10, 34, 62, 86], [10, 34, 52, 70]);
+        assert!(counts(&even, 0.6) && counts(&uneven, 1.0));
+        assert!(!counts(&uneven, 0.6) && !counts(&dotted, 1.0));
     }
 }

@@ -17,6 +17,8 @@ const BOOMY: f32 = 2.5;
 pub(super) struct Hit {
     pub(super) seconds: f64,
     pub(super) peak: f32,
+    /// Of its attack.
+    pub(super) strength: f32,
     /// How many times louder each register became.
     tone: [f32; REGISTERS],
 }
@@ -31,6 +33,7 @@ impl Hit {
             Self {
                 seconds: frame + onset.offset.0,
                 peak: recent.peak(0..SPAN),
+                strength: onset.strength,
                 tone: std::array::from_fn(|register| (0.5 * rises[register]).exp()),
             }
         })

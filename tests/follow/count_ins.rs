@@ -55,6 +55,21 @@ fn the_first_click_may_be_accented() {
 }
 
 #[test]
+fn clicks_may_be_as_uneven_as_a_hand_makes_them() {
+    for bpm in [132.0, 174.0] {
+        let mut take = counted_in(bpm);
+        for (click, seconds) in [-0.006, 0.018, -0.018, 0.006_f64].into_iter().enumerate() {
+            let around = [-0.05, 0.25].map(|by| (take.beats[click].seconds + by) * RATE);
+            let samples = &mut take.samples[around[0] as usize..around[1] as usize];
+            samples.rotate_right(
+                ((seconds * RATE) as isize).rem_euclid(samples.len() as isize) as usize,
+            );
+        }
+        assert_counted_in(&take);
+    }
+}
+
+#[test]
 fn a_kick_and_three_hats_are_no_count_in() {
     let (played, log) = follow(&Band::steady(92.0, 48).groove(Groove::HalfTime));
     let start = log.times_of(Midi::Start)[0];
@@ -81,7 +96,7 @@ fn a_short_bar_or_a_waltz_still_moves_the_count() {
 
 #[test]
 fn two_slow_clicks_may_come_before_the_four() {
-    for bpm in [80.0, 100.0, 132.0, 174.0] {
+    for bpm in [80.0, 88.0, 100.0, 132.0, 174.0] {
         let mut stage = Stage::new();
         let (slow, take) = (
             Band::steady(bpm / 2.0, 2).counted_in().render(RATE),
