@@ -6,6 +6,8 @@ use super::pulse::Pulse;
 const GAPS: std::ops::Range<f64> = 0.15..2.0;
 /// The taps over which the tempo is fitted.
 const KEPT: usize = 8;
+/// Periods by which taps that mean a tempo may draw away from it, from the first to the last.
+const SLIP: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Taps {
@@ -58,6 +60,16 @@ impl Taps {
         (taps.len() > 1).then_some(Pulse {
             period,
             next: mean + (middle + 1.0) * period,
+        })
+    }
+
+    /// The line through the run that has this period, if the taps are near enough to mean it.
+    pub(super) fn pulse_with(&self, period: f64) -> Option<Pulse> {
+        let (own, gaps) = (self.pulse()?, (self.count.min(KEPT) - 1) as f64);
+        let faster = period - own.period;
+        ((gaps * faster).abs() < SLIP * period).then_some(Pulse {
+            period,
+            next: own.next + (gaps / 2.0 + 1.0) * faster,
         })
     }
 }

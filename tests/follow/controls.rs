@@ -81,6 +81,39 @@ fn taps_that_rush_or_drag_still_choose_the_offbeat() {
 }
 
 #[test]
+fn a_rough_hand_that_taps_along_does_not_move_the_clock() {
+    let take = Band::steady(110.0, 48).render(RATE);
+    for late in [
+        &[0.03, -0.05][..],
+        &[-0.04, 0.05],
+        &[0.05, 0.03, -0.03, -0.07],
+    ] {
+        let mut stage = Stage::new();
+        for (beat, late) in take.beats[20..].iter().zip(late) {
+            stage.gesture_at(&take, beat.seconds + late, Gesture::Tap);
+        }
+        let log = stage.finish(&take);
+        log.assert_on_the_bar(&take.beats[20 + late.len()..]);
+    }
+}
+
+#[test]
+fn taps_under_hold_set_a_tempo_that_is_near_the_bands() {
+    let (take, mut stage) = (Band::steady(110.0, 32).render(RATE), Stage::new());
+    stage.gesture_at(&take, take.beats[20].seconds, Gesture::Tap);
+    stage.controls.follow.hold = true;
+    for tap in 1..4 {
+        stage.gesture_at(
+            &take,
+            take.beats[20].seconds + 0.52 * f64::from(tap),
+            Gesture::Tap,
+        );
+    }
+    let bpm = stage.finish(&take).beats.last().unwrap().bpm;
+    assert!((bpm - 60.0 / 0.52).abs() < 0.5, "{bpm}");
+}
+
+#[test]
 fn taps_that_halve_the_tempo_count_on_from_the_first_of_them() {
     let band = Band::steady(110.0, 64).groove(Groove::Plain);
     let (take, mut stage) = (band.render(RATE), Stage::new());

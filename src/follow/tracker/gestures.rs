@@ -6,6 +6,7 @@ use crate::follow::count_in::CLICKS;
 use crate::follow::counting::{felt_beat, fold};
 use crate::follow::pulse::Pulse;
 use crate::follow::steps::Steps;
+use crate::follow::whole_octaves;
 
 /// Seconds in one nudge, and in all of them together.
 const NUDGE: f64 = 0.01;
@@ -14,6 +15,8 @@ const MOST_NUDGE: f64 = 0.25;
 const TAP_LEEWAY: f64 = 0.3;
 /// How well taps or clicks give the period, as a share of it.
 const TAP_DOUBT: f64 = 0.015;
+/// The network's agreement with the filter's best pulse above which that pulse's tempo is better than a hand's.
+const HEARD: f32 = 0.3;
 /// The tempi that doubling and halving stay within.
 const COUNTABLE: std::ops::Range<f64> = 20.0..480.0;
 /// The belief that a count-in ends on a downbeat. Some count three, or eight.
@@ -91,6 +94,18 @@ impl Tracker {
         followed
     }
 
+    /// The felt beats that the taps mean. A hand gives the tempo so roughly that the clock could slip to the offbeat.
+    /// So while the band is heard, taps that come near an octave of its tempo are taken to mean that.
+    fn tapped(&self) -> Option<Pulse> {
+        let rough = self.taps.pulse()?;
+        if self.is_coasting() || self.rival < HEARD {
+            return Some(rough);
+        }
+        let heard = self.best.period * self.filter.fold() as f64;
+        let meant = heard * whole_octaves(rough.period / heard);
+        self.taps.pulse_with(meant).or(Some(rough))
+    }
+
     fn tap(&mut self, now: f64) {
         if !self.taps.add(now, TAP_LEEWAY) {
             return;
@@ -101,7 +116,7 @@ impl Tracker {
             .followed
             .as_ref()
             .map(|followed| followed.song.seconds_a_quarter() * felt);
-        let Some(beats) = self.taps.pulse().or(present.map(|period| Pulse {
+        let Some(beats) = self.tapped().or(present.map(|period| Pulse {
             period,
             next: now + period,
         })) else {
