@@ -1,9 +1,9 @@
-//! Four clicks out of a quiet room. They are over before the network could be sure of them.
+//! Four clicks out of a quiet room, or after talk. They are over before the network could be sure of them.
 
 use super::FRAME;
 use super::hit::{Hit, SPAN};
 use super::pulse::Pulse;
-use super::recent::{HUSH, Recent};
+use super::recent::{HUSH, HUSHED, Recent};
 use super::taps::Taps;
 
 pub(super) const CLICKS: usize = 4;
@@ -17,11 +17,16 @@ const ALIKE: f32 = 2.5;
 const ACCENTED: f32 = 5.0;
 /// The share of the period by which a click may be off. A dotted note is a quarter off.
 const LEEWAY: f64 = 0.2;
-/// The same for one whose attack is under this strength, as a syllable's is. Talk is often roughly even.
+/// The same for one that is not crisp. Talk is often roughly even.
 const SOFT_LEEWAY: f64 = 0.1;
+/// The strength of attack that a click has in a quiet room, and a syllable seldom.
 const CRISP: f32 = 0.75;
 /// Seconds between clicks: 240 to just over 45 BPM.
 const PERIODS: std::ops::Range<f64> = 0.25..1.33;
+/// Frames of quiet that are enough between talk and the first click.
+const BREATH: i64 = 10;
+/// Frames in which the network finds any pulse, so that what sounded before them without one was talk.
+const TALKED: i64 = 100;
 /// Seconds for which a click may be loud.
 const LONGEST_CLICK: f64 = 0.2;
 
@@ -32,6 +37,23 @@ impl Hit {
         } else {
             LEEWAY
         }
+    }
+
+    /// The highest sample in so many frames before it, as a share of its own. It must be the latest hit.
+    fn before(&self, recent: &Recent, frames: i64) -> f32 {
+        recent.peak(SPAN..SPAN + frames) / self.peak
+    }
+
+    /// Whether it is the first crisp sound after a stretch of soft ones and a breath.
+    fn follows_talk(&self, recent: &Recent) -> bool {
+        let is_click = |ago: i64| {
+            recent.ago(ago).onset.strength >= CRISP
+                && recent.peak(ago - 1..ago + 2) > RING * self.peak
+        };
+        self.strength >= CRISP
+            && self.before(recent, BREATH) < QUIET
+            && recent.peak(TALKED..2 * TALKED) > HUSHED * self.peak
+            && !(SPAN..SPAN + (PERIODS.end / FRAME) as i64).any(is_click)
     }
 
     /// Whether it could be the click after `last`, which is the `first` or a later one.
@@ -63,8 +85,8 @@ impl CountIn {
         (1..CLICKS).contains(&self.clicks.count())
     }
 
-    /// Moves on by a frame.
-    pub(super) fn hear(&mut self, recent: &Recent) -> Option<Call> {
+    /// Moves on by a frame. `pulseless` is whether the network has lately heard no music.
+    pub(super) fn hear(&mut self, recent: &Recent, pulseless: bool) -> Option<Call> {
         if recent.now() - self.last.seconds > PERIODS.end + SPAN as f64 * FRAME {
             self.clicks = Taps::default();
         }
@@ -83,18 +105,12 @@ impl CountIn {
             let goes_on = clicks.count() > count && hit.may_follow(&self.last, false);
             return clicks.pulse().filter(|_| goes_on).map(Call::GoesOn);
         }
-        let before = |frames: i64| recent.peak(SPAN..SPAN + frames) / hit.peak;
         let since = hit.seconds - self.last.seconds;
-        let slow = since >= PERIODS.end;
-        if count == 0 || slow || hit.peak / self.last.peak > ACCENTED {
-            // A loud snare on two and four has a hush before it too, but also another snare.
-            // A click that is too far back to count with this one may be the slow "two" before it.
-            let alone = if slow {
-                since - LONGEST_CLICK
-            } else {
-                PERIODS.end
-            };
-            if before(HUSH) < QUIET && before((alone.min(PERIODS.end) / FRAME) as i64) < RING {
+        let another = count == 0 || !hit.sounds_like(&self.last);
+        let after_talk = pulseless && another && hit.follows_talk(recent);
+        if after_talk || count == 0 || since >= PERIODS.end || hit.peak / self.last.peak > ACCENTED
+        {
+            if after_talk || self.breaks_a_hush(&hit, recent) {
                 self.clicks.add(hit.seconds, leeway);
                 self.last = hit;
             }
@@ -108,12 +124,26 @@ impl CountIn {
         }
         let so_far = clicks.count();
         clicks.add(hit.seconds, leeway);
-        if clicks.count() > so_far && before(SPAN) < RING && hit.may_follow(&self.last, count == 1)
+        if clicks.count() > so_far
+            && hit.before(recent, SPAN) < RING
+            && hit.may_follow(&self.last, count == 1)
         {
             (self.clicks, self.last) = (clicks, hit);
         }
         let counted = self.clicks.count() == CLICKS;
         self.clicks.pulse().filter(|_| counted).map(Call::Counted)
+    }
+
+    /// A loud snare on two and four has a hush before it too, but also another snare. The last click
+    /// is let pass if it is too far back to count with this one: it may be a slow "two".
+    fn breaks_a_hush(&self, hit: &Hit, recent: &Recent) -> bool {
+        let since = hit.seconds - self.last.seconds;
+        let alone = if since < PERIODS.end {
+            PERIODS.end
+        } else {
+            PERIODS.end.min(since - LONGEST_CLICK)
+        };
+        hit.before(recent, HUSH) < QUIET && hit.before(recent, (alone / FRAME) as i64) < RING
     }
 
     /// Whether a hit is only the room's answer to the last click, or more of its attack.
@@ -143,7 +173,7 @@ mod tests {
                 (heard.onset.strength, heard.peak) = (strength, 0.5);
             }
             recent.push(&heard);
-            matches!(count_in.hear(&recent), Some(Call::Counted(_)))
+            matches!(count_in.hear(&recent, true), Some(Call::Counted(_)))
         })
     }
 

@@ -61,6 +61,8 @@ struct Followed {
     absence: Absence,
     /// The absence as it stood at the first of the last run of taps.
     before_taps: Absence,
+    /// The longest that it has been during a count-in that is under way.
+    before_clicks: Absence,
     /// None once the band has been heard on the clock.
     parting: Option<Parting>,
     case: Case,
@@ -302,6 +304,7 @@ impl Tracker {
             trust: 0.0,
             absence: Absence::default(),
             before_taps: Absence::default(),
+            before_clicks: Absence::default(),
             parting: None,
             case: Case::default(),
             vouched: false,

@@ -4,6 +4,7 @@ use barline::engine::Midi;
 use barline::time::Signature;
 use rig::band::{Band, Groove, Recording};
 
+use crate::speech::{SPEECH_RATE, speech};
 use crate::stage::{ON_TIME, RATE, Stage, follow};
 
 fn counted_in(bpm: f64) -> Recording {
@@ -66,6 +67,41 @@ fn clicks_may_be_as_uneven_as_a_hand_makes_them() {
             );
         }
         assert_counted_in(&take);
+    }
+}
+
+/// Plays a song whose first click comes at once, and gives the seconds by which each Start since was late.
+fn starts_after_a_count_in(mut stage: Stage, bpm: f64, rate: f64) -> Vec<f64> {
+    let take = Band::steady(bpm, 16).counted_in().render(rate);
+    let (begins, first) = (stage.now(), take.beats[0].seconds);
+    stage.play(&take.samples[(first * rate) as usize..]);
+    let starts = stage.log.times_of(Midi::Start).into_iter();
+    let late = |start: f64| start - (begins + take.beats[4].seconds - first);
+    starts.filter(|&start| start > begins).map(late).collect()
+}
+
+#[test]
+fn clicks_count_in_a_breath_after_talk() {
+    let talk = speech("en-gb");
+    for seconds in [5, 9, 14] {
+        let mut stage = Stage::at(SPEECH_RATE);
+        stage.play(&talk[..seconds * SPEECH_RATE as usize]);
+        stage.rest(0.4);
+        let late = starts_after_a_count_in(stage, 126.0, SPEECH_RATE);
+        assert!(matches!(late[..], [late] if late.abs() < 0.01), "{late:?}");
+    }
+}
+
+#[test]
+fn clicks_at_the_last_songs_tempo_start_another_unless_they_are_on_the_clock() {
+    let song = Band::steady(120.0, 32).render(RATE);
+    for (beats, starts) in [(20.0, 0), (20.2, 1), (20.5, 1), (20.8, 1)] {
+        let mut stage = Stage::new();
+        stage.play(&song.samples);
+        stage.rest(song.beats[31].seconds + 0.5 * beats - stage.now());
+        let late = starts_after_a_count_in(stage, 120.0, RATE);
+        assert_eq!(late.len(), starts, "after {beats} beats");
+        assert!(late.iter().all(|late| late.abs() < 0.01), "{late:?}");
     }
 }
 

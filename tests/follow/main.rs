@@ -8,5 +8,6 @@ mod meters;
 mod returns;
 mod signals;
 mod songs;
+mod speech;
 mod spill;
 mod stage;

@@ -1,11 +1,11 @@
 //! What arrives on the input: rates, levels, faults of wiring, and sounds that are not music.
 
 use std::f64::consts::TAU;
-use std::process::Command;
 
 use barline::engine::{Block, Lock, Midi};
 use rig::band::Band;
 
+use crate::speech::{SPEECH_RATE, speech};
 use crate::stage::{Log, RATE, Stage, follow, gain};
 
 fn band() -> Band {
@@ -143,23 +143,8 @@ fn hum_sends_nothing() {
 
 #[test]
 fn speech_sends_nothing() {
-    const PATTER: &str = "Good evening, everybody, and thank you for coming out on a night like this. \
-        We drove nine hours to get here and the van only broke down twice. Could I have a little more \
-        of the vocal in this monitor, please? That is lovely. The next song is about a lighthouse \
-        keeper whom none of us has ever met. There are records and shirts at the back, by the door, \
-        and if somebody has found a blue capo we would very much like to have it back";
     for voice in ["en-gb", "en-us+f3"] {
-        let spoken = Command::new("espeak-ng")
-            .args(["--stdout", "-v", voice, PATTER])
-            .output();
-        // Sixteen bits at 22,050 Hz, after a header that gives no length.
-        let wave = spoken.expect("espeak-ng is installed").stdout;
-        let pairs = wave[44..].as_chunks().0.iter();
-        let samples: Vec<_> = pairs
-            .map(|&pair| f32::from(i16::from_le_bytes(pair)) / 32_768.0)
-            .collect();
-        assert!(samples.len() > 20 * 22_050);
-        assert_nothing_from(22_050.0, &samples, Lock::Finding);
+        assert_nothing_from(SPEECH_RATE, &speech(voice), Lock::Finding);
     }
 }
 

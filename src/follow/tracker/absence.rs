@@ -8,7 +8,7 @@ use crate::follow::wrapped;
 pub(super) const BREAK: f64 = 2.0;
 /// Octaves by which it must differ: about 6%.
 const ANOTHER_TEMPO: f64 = 0.08;
-/// Octaves of tempo, and seconds, within which a pulse at twice or half the speed keeps time with the coasting clock.
+/// Octaves of tempo, and seconds, within which a pulse keeps time with the coasting clock.
 const KEPT_TEMPO: f64 = 0.03;
 const KEPT_TIME: f64 = 0.06;
 /// Octaves by which the network may miss a tempo on first hearing, and the same for three against two or four.
@@ -51,21 +51,22 @@ impl Absence {
         (pulse.period / self.coasted.period).log2()
     }
 
+    /// Whether a pulse after a break keeps time with the coasting clock, at its speed or in another octave.
+    pub(super) fn ends_on_the_clock(self, pulse: Pulse) -> bool {
+        let octaves = self.octaves_to(pulse);
+        let shorter = self.coasted.period * octaves.round().min(0.0).exp2();
+        self.is_break()
+            && wrapped(octaves, 1.0).abs() < KEPT_TEMPO
+            && wrapped(pulse.next - self.coasted.next, shorter).abs() < KEPT_TIME
+    }
+
     /// Whether a pulse after a break is the old one, counted at twice or half its speed: as the filter
     /// counted it before, or else in time with the clock.
     pub(super) fn ends_in_another_octave(self, pulse: Pulse) -> bool {
-        if !self.is_break() {
-            return false;
-        }
         let octaves = self.octaves_to(pulse);
-        let shorter = self.coasted.period * octaves.round().min(0.0).exp2();
-        let (astray, late) = (
-            wrapped(octaves, 1.0).abs(),
-            wrapped(pulse.next - self.coasted.next, shorter).abs(),
-        );
-        let as_before = (pulse.period / self.filtered).log2().abs() < ANOTHER_TEMPO;
-        octaves.abs() > 0.5
-            && (as_before && astray < ANOTHER_TEMPO || astray < KEPT_TEMPO && late < KEPT_TIME)
+        let as_before = (pulse.period / self.filtered).log2().abs() < ANOTHER_TEMPO
+            && wrapped(octaves, 1.0).abs() < ANOTHER_TEMPO;
+        self.is_break() && octaves.abs() > 0.5 && (as_before || self.ends_on_the_clock(pulse))
     }
 
     /// Whether a pulse may be the old one misheard: roughly, in another octave, or as a cross-rhythm.

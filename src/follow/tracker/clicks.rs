@@ -1,6 +1,6 @@
 //! What a count-in or a slow metronome does to the song that is followed.
 
-use super::{BREAK, Case, SETTLED, Tracker};
+use super::{BREAK, Case, MUSIC_STOPS, SETTLED, Tracker};
 use crate::follow::count_in::{CLICKS, Call, CountIn};
 use crate::follow::counting::{felt_beat, felt_beats};
 use crate::follow::metronome::PROOF;
@@ -12,7 +12,15 @@ const SAME_TEMPO: f64 = 0.04;
 impl Tracker {
     /// Moves on by a frame.
     pub(super) fn hear_clicks(&mut self) {
-        if let Some(call) = self.count_in.hear(&self.recent) {
+        // The network may hear music in the clicks themselves, which would shorten the break before them.
+        if let Some(followed) = &mut self.followed
+            && (!self.count_in.is_under_way()
+                || followed.absence.seconds() > followed.before_clicks.seconds())
+        {
+            followed.before_clicks = followed.absence;
+        }
+        let pulseless = self.presence < MUSIC_STOPS;
+        if let Some(call) = self.count_in.hear(&self.recent, pulseless) {
             self.answer(call);
         }
         if let Some(beats) = self.metronome.hear(&self.recent)
@@ -59,9 +67,10 @@ impl Tracker {
         if !self.running {
             return !followed.vouched;
         }
-        let absence = followed.absence;
-        let resumes = absence.seconds() < 2.0 * BREAK
-            && (followed.song.pulse().period / pulse.period - 1.0).abs() < SAME_TEMPO;
+        let absence = followed.before_clicks;
+        let resumes = absence.ends_on_the_clock(pulse)
+            || absence.seconds() < 2.0 * BREAK
+                && (followed.song.pulse().period / pulse.period - 1.0).abs() < SAME_TEMPO;
         // A snare on two and four may pass for a slow count-in.
         let backbeat = absence.ends_in_another_octave(pulse);
         absence.is_break() && !self.settings.hold && !resumes && !backbeat
