@@ -164,13 +164,15 @@ mod tests {
     use super::*;
     use crate::listen::Hearing;
 
-    /// Whether like hits in these frames, whose attacks have this strength, make a count-in.
+    /// Whether like hits in these frames make a count-in. Their attacks have this strength, and they ring for 0.1 s.
     fn counts(hits: &[usize], strength: f32) -> bool {
         let (mut recent, mut count_in) = (Recent::new(), CountIn::default());
         (0..500).any(|frame| {
             let mut heard = Hearing::default();
             if hits.contains(&frame) {
                 (heard.onset.strength, heard.peak) = (strength, 0.5);
+            } else if hits.iter().any(|&hit| (hit..hit + 5).contains(&frame)) {
+                heard.peak = 0.3;
             }
             recent.push(&heard);
             matches!(count_in.hear(&recent, true), Some(Call::Counted(_)))
@@ -182,6 +184,11 @@ mod tests {
         let even: Vec<_> = (10..500).step_by(55).collect();
         assert!(counts(&even, 1.0));
         assert!(!counts(&[&even[..], &[20]].concat(), 1.0));
+    }
+
+    #[test]
+    fn two_clicks_just_too_slow_to_count_do_not_spoil_the_four() {
+        assert!(counts(&[10, 78, 146, 180, 214, 248], 1.0));
     }
 
     #[test]

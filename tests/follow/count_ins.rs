@@ -94,12 +94,17 @@ fn clicks_count_in_a_breath_after_talk() {
 
 #[test]
 fn clicks_at_the_last_songs_tempo_start_another_unless_they_are_on_the_clock() {
-    let song = Band::steady(120.0, 32).render(RATE);
-    for (beats, starts) in [(20.0, 0), (20.2, 1), (20.5, 1), (20.8, 1)] {
+    let song = Band::steady(100.0, 32).render(RATE);
+    for (bpm, beats, starts) in [
+        (100.0, 20.0, 0),
+        (100.0, 20.5, 1),
+        (100.0, 20.8, 1),
+        (103.0, 20.2, 1),
+    ] {
         let mut stage = Stage::new();
         stage.play(&song.samples);
-        stage.rest(song.beats[31].seconds + 0.5 * beats - stage.now());
-        let late = starts_after_a_count_in(stage, 120.0, RATE);
+        stage.rest(song.beats[31].seconds + 0.6 * beats - stage.now());
+        let late = starts_after_a_count_in(stage, bpm, RATE);
         assert_eq!(late.len(), starts, "after {beats} beats");
         assert!(late.iter().all(|late| late.abs() < 0.01), "{late:?}");
     }
