@@ -188,7 +188,8 @@ mod tests {
 
     #[test]
     fn two_clicks_just_too_slow_to_count_do_not_spoil_the_four() {
-        assert!(counts(&[10, 78, 146, 180, 214, 248], 1.0));
+        // Crisp ones would also pass for a count-in after talk.
+        assert!(counts(&[10, 78, 146, 180, 214, 248], 0.6));
     }
 
     #[test]
