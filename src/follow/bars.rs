@@ -52,6 +52,8 @@ pub(super) struct Bars {
     step: f64,
     /// Steps from the downbeat to the step in progress. It has a fraction after a half-beat shift.
     position: f64,
+    /// Bar lines since the downbeat from which the count was last placed.
+    passed: f64,
     /// Whether the meter is chosen as well.
     by_ear: bool,
     folded: bool,
@@ -70,6 +72,7 @@ impl Bars {
             signature,
             step,
             position: 0.0,
+            passed: 0.0,
             by_ear: by_ear && step == 1.0,
             folded,
             pinned: false,
@@ -88,6 +91,11 @@ impl Bars {
 
     pub(super) fn position(&self) -> f64 {
         self.position
+    }
+
+    /// The position, counted on over the bar lines since it was last placed.
+    pub(super) fn running_count(&self) -> f64 {
+        self.passed * self.steps() + self.position
     }
 
     pub(super) fn is_pinned(&self) -> bool {
@@ -121,6 +129,7 @@ impl Bars {
 
     /// Sets the count, with this much belief in it. Full belief pins it.
     pub(super) fn place(&mut self, position: f64, belief: f32) {
+        self.passed = position.div_euclid(self.steps());
         (self.position, self.pinned) = (position.rem_euclid(self.steps()), belief >= 1.0);
         let (held, steps) = (self.held(), self.steps() as usize);
         let listening =
@@ -133,6 +142,7 @@ impl Bars {
 
     /// Counts the next step.
     pub(super) fn advance(&mut self) {
+        self.passed += (self.position + 1.0).div_euclid(self.steps());
         self.position = (self.position + 1.0).rem_euclid(self.steps());
         self.filter.iter_mut().for_each(BarFilter::advance);
         self.counter.iter_mut().for_each(Counter::advance);

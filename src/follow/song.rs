@@ -133,6 +133,14 @@ impl Song {
         self.bars.place(position, belief);
     }
 
+    /// Counts so many times as fast. A doubled bar is half of the band's, so the count goes on from further
+    /// back than the last downbeat: halving must find the same half again.
+    pub(super) fn count_faster(&mut self, factor: f64, settings: &Settings) {
+        let count = self.bars.running_count();
+        self.recount(self.bars.step() * factor, settings);
+        self.bars.place(count, self.carried_belief());
+    }
+
     /// Moves to another pulse, in steps of `step` quarter notes, and keeps the count as nearly as `grain` allows.
     pub(super) fn move_to(&mut self, grid: Steps, step: f64, grain: f64, settings: &Settings) {
         self.move_at(grid.pulse().next, grid, step, grain, settings);

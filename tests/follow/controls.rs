@@ -152,6 +152,27 @@ fn double_and_halve_hold_for_the_rest_of_the_song() {
 }
 
 #[test]
+fn halve_undoes_a_double_whenever_it_comes() {
+    let take = Band::steady(110.0, 48).groove(Groove::Plain).render(RATE);
+    for (named, double, halve) in [
+        (false, 16, 19),
+        (false, 18, 22),
+        (true, 17, 26),
+        (true, 19, 20),
+    ] {
+        let mut stage = Stage::new();
+        let one = named.then_some((12, Gesture::One));
+        let undone = [(double, Gesture::Double), (halve, Gesture::Halve)];
+        for (beat, gesture) in one.into_iter().chain(undone) {
+            stage.gesture_at(&take, take.beats[beat].seconds + 0.1, gesture);
+        }
+        stage
+            .finish(&take)
+            .assert_on_the_bar(&take.beats[halve + 6..]);
+    }
+}
+
+#[test]
 fn half_a_beat_moves_the_clock_to_the_offbeat_and_back() {
     let (played, log) = corrected(&[Gesture::HalfBeat]);
     log.assert_on_the_beat(&every_other(&eighths(&played[24..])[1..]));

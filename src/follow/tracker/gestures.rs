@@ -49,9 +49,7 @@ impl Tracker {
             (Gesture::Double | Gesture::Halve, Some(followed)) => {
                 let factor = if gesture == Gesture::Double { 2.0 } else { 0.5 };
                 if COUNTABLE.contains(&(60.0 / followed.song.seconds_a_quarter() * factor)) {
-                    followed
-                        .song
-                        .recount(followed.song.bars().step() * factor, &self.settings);
+                    followed.song.count_faster(factor, &self.settings);
                     followed.vouched = true;
                 }
             }
