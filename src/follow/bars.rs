@@ -140,6 +140,16 @@ impl Bars {
             listening.then(|| BarFilter::new(steps, held, if known { 0.0 } else { belief }));
     }
 
+    /// Moves the count by so many steps. If that is to another step, it begins anew with this belief.
+    pub(super) fn shift(&mut self, steps: f64, belief: f32) {
+        let position = self.position + steps;
+        if position.floor() == self.position.floor() && position < self.steps() {
+            self.position = position;
+        } else {
+            self.place(position, belief);
+        }
+    }
+
     /// Counts the next step.
     pub(super) fn advance(&mut self) {
         self.passed += (self.position + 1.0).div_euclid(self.steps());

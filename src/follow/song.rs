@@ -200,17 +200,16 @@ impl Song {
         self.middle = Some(Middle::EMPTY);
     }
 
-    /// Moves the count by half a quarter note.
+    /// Moves the count by half a quarter note, and back the next time. A count that is listened for stays within
+    /// its step, or else it would be heard as a beat out.
     pub(super) fn shift(&mut self) {
-        let by = if self.bars.position().fract() == 0.0 {
-            -0.5
-        } else {
+        let by = if (self.bars.position().fract() == 0.0) != self.bars.is_pinned() {
             0.5
+        } else {
+            -0.5
         };
-        self.bars.place(
-            self.bars.position() + by / self.bars.step(),
-            self.carried_belief(),
-        );
+        self.bars
+            .shift(by / self.bars.step(), self.carried_belief());
     }
 
     fn carried_belief(&self) -> f32 {

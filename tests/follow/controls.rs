@@ -181,6 +181,20 @@ fn half_a_beat_moves_the_clock_to_the_offbeat_and_back() {
 }
 
 #[test]
+fn half_a_beat_and_back_leaves_the_bar_line_alone() {
+    let take = Band::steady(110.0, 64).groove(Groove::Plain).render(RATE);
+    for back in [22, 31, 40] {
+        let mut stage = Stage::new();
+        for beat in [16, back] {
+            stage.gesture_at(&take, take.beats[beat].seconds + 0.2, Gesture::HalfBeat);
+        }
+        let log = stage.finish(&take);
+        log.assert_on_the_bar(&take.beats[back + 4..]);
+        assert_eq!(log.times_of(Midi::Stop).len(), 0);
+    }
+}
+
+#[test]
 fn each_nudge_moves_the_clock_by_ten_milliseconds() {
     for (gestures, late) in [
         (&[Gesture::Later; 3][..], 0.03),
