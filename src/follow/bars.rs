@@ -3,6 +3,7 @@
 mod filter;
 mod groove;
 
+use super::counting::felt_beat;
 use crate::listen::{Counter, PLACES, Step, Uneven};
 use crate::time::Signature;
 use filter::{BarFilter, MOST_PLACES};
@@ -108,6 +109,14 @@ impl Bars {
 
     pub(super) fn steps(&self) -> f64 {
         self.steps_of(self.signature)
+    }
+
+    /// Whether a change to this signature must be meant for the next bar, since this one is on its last beat
+    /// or is too long for it. The count lags the band, so that holds until just past the bar line.
+    pub(super) fn is_too_late_for(&self, signature: Option<Signature>) -> bool {
+        let beat = (felt_beat(Some(self.signature)) / self.step).max(1.0);
+        let room = self.steps_of(signature.unwrap_or(Signature::FOUR_FOUR));
+        self.position >= (self.steps() - beat).min(room).max(1.0)
     }
 
     /// The step that is being counted.

@@ -60,6 +60,16 @@ impl Song {
         self.grid.pulse()
     }
 
+    /// Its pulse in steps that are so many times finer. Coarser ones are counted from the downbeat.
+    pub(super) fn pulse_cut(&self, finer: f64) -> Pulse {
+        let Pulse { period, next } = self.pulse();
+        let skipped = (-self.bars.position().floor() - 1.0).rem_euclid(finer.recip());
+        Pulse {
+            period: period / finer,
+            next: next + skipped * period,
+        }
+    }
+
     /// The period that the band has kept to.
     pub(super) fn stride(&self) -> f64 {
         self.grid.stride()
@@ -100,7 +110,11 @@ impl Song {
 
     /// Keeps the count only as a guess, even if the player gave it.
     pub(super) fn doubt_the_count(&mut self) {
-        self.bars.place(self.bars.position(), GUESSED_BELIEF);
+        self.believe_the_count(GUESSED_BELIEF);
+    }
+
+    pub(super) fn believe_the_count(&mut self, belief: f32) {
+        self.bars.place(self.bars.position(), belief);
     }
 
     /// Takes a song's first sound for a downbeat, if it lies on a step and the player has not named one.

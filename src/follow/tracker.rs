@@ -79,6 +79,8 @@ struct Followed {
 }
 
 pub(super) struct Tracker {
+    /// What the player has set, and what is in force. A new signature may wait for the bar line.
+    asked: Settings,
     settings: Settings,
     filter: PulseFilter,
     octave: Octave,
@@ -110,6 +112,7 @@ impl Tracker {
         Counter::load();
         Uneven::load();
         Self {
+            asked: Settings::default(),
             settings: Settings::default(),
             filter: PulseFilter::new(),
             octave: Octave::default(),
@@ -150,6 +153,7 @@ impl Tracker {
     }
 
     fn forget(&mut self) {
+        self.settings = self.asked;
         self.restrict(fold(self.settings.signature));
         self.filter.reset();
         (self.followed, self.octave) = Default::default();
@@ -167,7 +171,7 @@ impl Tracker {
     }
 
     pub(super) fn settings(&self) -> &Settings {
-        &self.settings
+        &self.asked
     }
 
     pub(super) fn has_signal(&self) -> bool {
@@ -234,6 +238,7 @@ impl Tracker {
                 .song
                 .follow(&self.recent, heard, lead, agreed, running);
         }
+        self.take_up_the_settings();
         self.hear_clicks();
     }
 

@@ -52,6 +52,43 @@ fn a_pickup_gives_way_to_the_bands_bar_line() {
     follow(signature, &take).assert_on_the_bar(&take.beats[10 * 7..]);
 }
 
+#[test]
+fn a_signature_that_changes_near_a_bar_line_begins_there() {
+    for (signature, bars) in [("3/4", 3), ("5/4", 3), ("7/8", 3), ("2/4", 1)] {
+        let signature: Signature = signature.parse().unwrap();
+        let lengths = [vec![4.0; 6], vec![signature.bar().0; bars], vec![4.0]].concat();
+        let band = Band::steady(112.0, 64).groove(Groove::Plain).bars(&lengths);
+        let take = band.render(RATE);
+        let back = 24 + bars * signature.numerator() as usize;
+        for late in [-0.3, 0.0, 0.1] {
+            let mut stage = Stage::with(|settings| settings.signature = "4/4".parse().ok());
+            for (beat, signature) in [(24, signature), (back, Signature::FOUR_FOUR)] {
+                stage.play_until(&take, take.beats[beat].seconds + late);
+                stage.controls.follow.signature = Some(signature);
+            }
+            let log = stage.finish(&take);
+            log.assert_on_the_bar(&take.beats[20..]);
+            assert_eq!(
+                log.times_of(Midi::Stop).len(),
+                0,
+                "{signature}, {late} s late"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_beat_is_found_in_two_bars_once_a_mistaken_seven_eight_is_put_right() {
+    let take = Band::steady(112.0, 72).with_players().render(RATE);
+    for beat in [33, 36, 40, 43] {
+        let mut stage = Stage::with(|settings| settings.signature = "7/8".parse().ok());
+        stage.play_until(&take, take.beats[beat].seconds);
+        stage.controls.follow.signature = None;
+        let log = stage.finish(&take);
+        log.assert_on_the_beat(&take.beats[beat + 8..]);
+    }
+}
+
 /// Half a minute of a written bar, at so many quarter notes a minute.
 fn written(bar: &'static str, bpm: f64) -> Band {
     Band::steady(bpm, bpm as usize / 2).playing(bar)
