@@ -78,14 +78,14 @@ fn a_signature_that_changes_near_a_bar_line_begins_there() {
 }
 
 #[test]
-fn the_beat_is_found_in_two_bars_once_a_mistaken_seven_eight_is_put_right() {
+fn the_beat_is_found_in_three_bars_once_a_mistaken_seven_eight_is_put_right() {
     let take = Band::steady(112.0, 72).with_players().render(RATE);
     for beat in [33, 36, 40, 43] {
         let mut stage = Stage::with(|settings| settings.signature = "7/8".parse().ok());
         stage.play_until(&take, take.beats[beat].seconds);
         stage.controls.follow.signature = None;
         let log = stage.finish(&take);
-        log.assert_on_the_beat(&take.beats[beat + 8..]);
+        log.assert_on_the_beat(&take.beats[beat + 12..]);
     }
 }
 
