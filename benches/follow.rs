@@ -161,17 +161,23 @@ fn blocks(name: &str, samples: &[f32]) {
     );
 }
 
+/// An engine that has run for an hour, and one for ten. They take turns, since a shared machine's speed drifts.
 fn hours(minute: &[f32]) {
-    let mut engine = engine();
-    let mut hour = || {
-        median(
-            (0..60)
-                .map(|_| play(&mut engine, minute).iter().sum())
-                .collect(),
-        )
+    let cost = |engine: &mut Engine| {
+        1e3 * play(engine, minute).iter().sum::<f64>() * RATE / minute.len() as f64
     };
-    let costs: Vec<_> = (0..10)
-        .map(|_| 1e3 * hour() * RATE / minute.len() as f64)
-        .collect();
-    println!("milliseconds a second of audio, in each of ten hours: {costs:.2?}");
+    let mut engines = [1, 10].map(|hours| {
+        let mut engine = engine();
+        for _ in 0..60 * hours {
+            play(&mut engine, minute);
+        }
+        engine
+    });
+    let turns = (0..60).map(|_| <(f64, f64)>::from(engines.each_mut().map(cost)));
+    let (young, old) = turns.collect();
+    println!(
+        "milliseconds a second of audio: {:.2} after one hour, {:.2} after ten",
+        median(young),
+        median(old)
+    );
 }
