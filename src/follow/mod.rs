@@ -108,7 +108,7 @@ impl Follower {
     }
 
     pub(crate) fn set(&mut self, settings: Settings) {
-        if settings != *self.tracker.settings() {
+        if settings != *self.tracker.asked() {
             self.tracker.set(settings);
             self.aim = self.tracker.aim();
         }
@@ -129,7 +129,7 @@ impl Follower {
             && self.clock.advance(
                 self.sample,
                 self.aim.as_ref(),
-                self.tracker.settings().response,
+                self.tracker.asked().response,
             );
         let leg = self.clock.leg();
         let limit = (self.clock.samples_until_due(self.sample))

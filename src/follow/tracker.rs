@@ -170,7 +170,7 @@ impl Tracker {
         ) = Default::default();
     }
 
-    pub(super) fn settings(&self) -> &Settings {
+    pub(super) fn asked(&self) -> &Settings {
         &self.asked
     }
 
