@@ -5,7 +5,7 @@ use barline::time::Signature;
 use rig::band::{Band, Groove, Recording};
 
 use crate::speech::{SPEECH_RATE, speech};
-use crate::stage::{ON_TIME, RATE, Stage, follow};
+use crate::stage::{ON_TIME, RATE, Stage, follow, gain};
 
 fn counted_in(bpm: f64) -> Recording {
     Band::steady(bpm, 36)
@@ -115,6 +115,22 @@ fn a_kick_and_three_hats_are_no_count_in() {
     let (played, log) = follow(&Band::steady(92.0, 48).groove(Groove::HalfTime));
     let start = log.times_of(Midi::Start)[0];
     assert!(start > played[4].seconds - ON_TIME, "Start at {start} s");
+}
+
+#[test]
+fn a_snare_that_towers_over_the_kit_is_no_count_in() {
+    for bpm in [100.0, 116.0, 132.0] {
+        let mut take = Band::steady(bpm, 32).groove(Groove::Plain).render(RATE);
+        for (n, sample) in take.samples.iter_mut().enumerate() {
+            let beats = (n as f64 / RATE - take.beats[0].seconds) * bpm / 60.0;
+            if !(0.95..1.45).contains(&(beats % 2.0)) {
+                *sample *= gain(-20.0);
+            }
+        }
+        let log = Stage::new().finish(&take);
+        assert_eq!(log.times_of(Midi::Start).len(), 1, "at {bpm} BPM");
+        log.assert_on_the_beat(&take.beats[8..]);
+    }
 }
 
 #[test]

@@ -146,6 +146,18 @@ class Noisy(Drill):
         return audio + HISS * np.abs(audio).max() * rng.standard_normal(length, np.float32)
 
 
+class Close(Drill):
+    """Through the snare's microphone, in which the rest of the kit is 8 to 26 dB down."""
+
+    def sound(self, rng: Rng, notes: Doubles, length: int) -> Floats:
+        kit, near = rng.integers(2**32), notes[:, 2] == SNARE
+        snare, rest = (
+            studio.instrument(np.random.default_rng(kit), Part("drums", self.program, notes[drums]), length)
+            for drums in (near, ~near)
+        )
+        return studio.record(rng, snare + rest * np.float32(10 ** (-rng.uniform(8, 26) / 20)))
+
+
 DRILLS = {
     "machine": Machine(judged=TURN, looseness=0),
     "fast": Drill((backbeat,), (174, 174), judged=24),
@@ -158,6 +170,7 @@ DRILLS = {
     "offbeat-synth": Drill((offbeats,), (100, 130), program=machines.PROGRAM),
     "threes": Drill((threes,), (126, 126)),
     "busier": Drill((busier,), (72, 100)),
+    "snare-mic": Close(tempi=(92, 160), judged=8),
     "metronome": Drill((metronome,), (60, 180)),
     "slow-click": Drill((metronome,), (40, 58)),
     "step": Drill(steps=(0.9, 1.1), judged=TURN + 8),

@@ -8,6 +8,8 @@ use crate::follow::pulse::Pulse;
 
 /// The share of the period within which clicks in a short break are the song's own.
 const SAME_TEMPO: f64 = 0.04;
+/// The network's agreement with a beat between four hits, above which it was played and is no echo.
+const PLAYED_BETWEEN: f32 = 0.75;
 
 impl Tracker {
     /// Moves on by a frame.
@@ -44,7 +46,8 @@ impl Tracker {
         let bar = felt_beats(signature);
         match (call, &mut self.followed) {
             (Call::Counted(beats), _) => {
-                if self.may_be_counted_in(self.in_steps(beats).0) {
+                let pulse = self.in_steps(beats).0;
+                if self.may_be_counted_in(pulse) && !self.hears_beats_between(pulse) {
                     self.count_in_to(beats, 0.0);
                 } else {
                     self.count_in = CountIn::default();
@@ -57,6 +60,11 @@ impl Tracker {
             (Call::Answered, Some(followed)) => followed.trust = followed.trust.max(SETTLED),
             _ => {}
         }
+    }
+
+    /// In one drum's microphone the rest of the kit is as soft as a room, so every other beat may pass for a click.
+    fn hears_beats_between(&self, clicks: Pulse) -> bool {
+        self.rival > PLAYED_BETWEEN && self.best.thinned_to(clicks).is_some()
     }
 
     /// Whether clicks on this pulse begin a song. Inside one they are its own, and taps come before them.
