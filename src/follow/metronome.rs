@@ -16,8 +16,10 @@ pub(super) const PROOF: usize = 8;
 /// Frames before a click, and the share of its peak that they stay under.
 const BARE: i64 = 25;
 const QUIET: f32 = 0.3;
-/// A hit is part of the last click within so many seconds, and later its echo if it has under this share of its peak.
+/// A hit is part of the last click within so many seconds, and within so many its slap-back if it is any softer.
 const ATTACK: f64 = 0.125;
+const SLAP: f64 = 0.25;
+/// The share of the click's peak that a later echo stays under.
 const ECHO: f32 = 0.5;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,7 +41,8 @@ impl Metronome {
         }
         let hit = Hit::latest(recent)?;
         let since = hit.seconds - self.last.seconds;
-        let echo = since < PERIODS.start && hit.peak < ECHO * self.last.peak;
+        let loudest = if since < SLAP { 1.0 } else { ECHO };
+        let echo = since < PERIODS.start && hit.peak < loudest * self.last.peak;
         if self.clicks.count() > 0 && (since < ATTACK || echo) {
             return None;
         }

@@ -84,6 +84,20 @@ fn a_very_slow_metronome_is_neither_missed_nor_doubled() {
 }
 
 #[test]
+fn a_very_slow_metronome_may_have_a_loud_slap_back() {
+    for (bpm, delay) in [(40.0, 0.15), (43.0, 0.22)] {
+        let mut take = Band::steady(bpm, 24).groove(Groove::Metronome).render(RATE);
+        let delay = (delay * RATE) as usize;
+        for n in (delay..take.samples.len()).rev() {
+            take.samples[n] += 0.7 * take.samples[n - delay];
+        }
+        let log = Stage::new().finish(&take);
+        log.assert_on_the_bar(&take.beats[8..]);
+        assert_eq!(log.times_of(Midi::Start).len(), 1);
+    }
+}
+
+#[test]
 fn bare_half_notes_inside_a_song_do_not_halve_it() {
     for bpm in [84.0, 100.0] {
         let (mut stage, song) = (Stage::new(), Band::steady(bpm, 32).render(RATE));
