@@ -29,6 +29,12 @@ const BREATH: i64 = 10;
 const TALKED: i64 = 100;
 /// Seconds for which a click may be loud.
 const LONGEST_CLICK: f64 = 0.2;
+/// The share of the clicks on either side that an "and" stays under, and the seconds within which it comes:
+/// an eighth at 75 BPM. A slower one is likelier a metronome's soft beat.
+const AND: f32 = 0.85;
+const LATEST_AND: f64 = 0.4;
+/// The ratio by which the click after it may be louder than the one before. The band's first hit mostly is.
+const LEVEL: f32 = 1.2;
 
 impl Hit {
     fn leeway(&self) -> f64 {
@@ -62,6 +68,13 @@ impl Hit {
         let alike = accent || self.peak / last.peak < ALIKE && self.sounds_like(last);
         alike && PERIODS.contains(&(self.seconds - last.seconds))
     }
+
+    /// Whether it is a soft eighth note between two clicks.
+    fn is_an_and(&self, before: &Self, after: &Self) -> bool {
+        self.peak < AND * before.peak.min(after.peak)
+            && after.peak < LEVEL * before.peak
+            && after.seconds - before.seconds < 2.0 * LATEST_AND
+    }
 }
 
 /// What a count-in has to tell.
@@ -72,12 +85,16 @@ pub(super) enum Call {
     Answered,
     /// The next hit was another click, and the pulse's next step follows it.
     GoesOn(Pulse),
+    /// The next hit made "one and two and three" of them. The pulse's next step is "four".
+    HadAnds(Pulse),
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct CountIn {
     clicks: Taps,
     last: Hit,
+    /// The clicks before the last, the oldest first.
+    earlier: [Hit; CLICKS - 1],
 }
 
 impl CountIn {
@@ -98,12 +115,7 @@ impl CountIn {
         // Any other hit ends the run, unless it is the next click.
         let mut clicks = std::mem::take(&mut self.clicks);
         if count == CLICKS {
-            if !hit.sounds_like(&self.last) {
-                return Some(Call::Answered);
-            }
-            clicks.add(hit.seconds, leeway);
-            let goes_on = clicks.count() > count && hit.may_follow(&self.last, false);
-            return clicks.pulse().filter(|_| goes_on).map(Call::GoesOn);
+            return self.answer(clicks, &hit);
         }
         let since = hit.seconds - self.last.seconds;
         let another = count == 0 || !hit.sounds_like(&self.last);
@@ -128,10 +140,29 @@ impl CountIn {
             && hit.before(recent, SPAN) < RING
             && hit.may_follow(&self.last, count == 1)
         {
-            (self.clicks, self.last) = (clicks, hit);
+            let [_, older, old] = self.earlier;
+            (self.clicks, self.earlier, self.last) = (clicks, [older, old, self.last], hit);
         }
         let counted = self.clicks.count() == CLICKS;
         self.clicks.pulse().filter(|_| counted).map(Call::Counted)
+    }
+
+    /// What the hit after four `clicks` makes of them. Only it tells "one and two and" from a stress on one and three.
+    fn answer(&self, mut clicks: Taps, hit: &Hit) -> Option<Call> {
+        let ([first, second, third], fourth) = (&self.earlier, &self.last);
+        if !hit.sounds_like(fourth) {
+            return Some(Call::Answered);
+        }
+        clicks.add(hit.seconds, hit.leeway());
+        let Pulse { period, next } = clicks.pulse().filter(|_| clicks.count() > CLICKS)?;
+        if second.is_an_and(first, third) && fourth.is_an_and(third, hit) {
+            return Some(Call::HadAnds(Pulse {
+                period: 2.0 * period,
+                next: next + period,
+            }));
+        }
+        hit.may_follow(fourth, false)
+            .then_some(Call::GoesOn(Pulse { period, next }))
     }
 
     /// A loud snare on two and four has a hush before it too, but also another snare. The last click

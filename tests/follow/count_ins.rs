@@ -55,6 +55,52 @@ fn the_first_click_may_be_accented() {
     assert_counted_in(&take);
 }
 
+/// Turns down every second one of the first `clicks`.
+fn stressed(mut take: Recording, clicks: usize) -> Recording {
+    for click in (1..clicks).step_by(2) {
+        let at = (take.beats[click].seconds * RATE) as usize;
+        for sample in &mut take.samples[at..at + (0.1 * RATE) as usize] {
+            *sample *= 0.6;
+        }
+    }
+    take
+}
+
+#[test]
+fn one_and_three_may_be_stressed() {
+    for bpm in [100.0, 160.0, 200.0] {
+        assert_counted_in(&stressed(counted_in(bpm), 4));
+    }
+}
+
+#[test]
+fn a_start_after_one_and_two_and_is_taken_back() {
+    for bpm in [80.0, 96.0, 112.0] {
+        let (mut take, eighth) = (counted_in(bpm), (30.0 / bpm * RATE) as usize);
+        for n in (eighth..(take.beats[4].seconds * RATE) as usize).rev() {
+            take.samples[n] += 0.6 * take.samples[n - eighth];
+        }
+        let log = Stage::new().finish(&take);
+        let (starts, stops) = (log.times_of(Midi::Start), log.times_of(Midi::Stop));
+        assert!(
+            matches!((&starts[..], &stops[..]), (&[early, start], &[stop])
+                if stop - early < 0.07 && (start - take.beats[4].seconds).abs() < 0.01),
+            "{starts:?} and {stops:?} at {bpm} BPM"
+        );
+        log.assert_on_the_bar(&take.beats[4..]);
+    }
+}
+
+#[test]
+fn eight_fast_clicks_that_pass_for_ands_do_not_halve_the_song() {
+    for bpm in [156.0, 174.0] {
+        let band = Band::steady(bpm, 72).bars(&[8.0, 4.0]).counted_in();
+        let take = stressed(band.with_players().render(RATE), 8);
+        let log = Stage::new().finish(&take);
+        log.assert_on_the_beat(&take.beats[40..]);
+    }
+}
+
 #[test]
 fn clicks_may_be_as_uneven_as_a_hand_makes_them() {
     for bpm in [132.0, 174.0] {

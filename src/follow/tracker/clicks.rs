@@ -1,6 +1,6 @@
 //! What a count-in or a slow metronome does to the song that is followed.
 
-use super::{BREAK, Case, MUSIC_STOPS, SETTLED, Tracker};
+use super::{BREAK, Case, Followed, MUSIC_STOPS, SETTLED, Tracker};
 use crate::follow::count_in::{CLICKS, Call, CountIn};
 use crate::follow::counting::{felt_beat, felt_beats};
 use crate::follow::metronome::PROOF;
@@ -57,6 +57,12 @@ impl Tracker {
             (Call::GoesOn(beats), _) if bar.fract() == 0.0 && CLICKS as f64 % bar != 0.0 => {
                 self.count_in_to(beats, (CLICKS + 1) as f64 * felt_beat(signature));
             }
+            (Call::HadAnds(beats), _) => {
+                // The network takes "ands" for beats until the band has played a bar or two. But they may
+                // be a fast song's beats, so the octave is not settled.
+                let quarters = (CLICKS - 1) as f64 * felt_beat(signature);
+                self.count_in_to(beats, quarters).case = Case::with_credit(SETTLED);
+            }
             (Call::Answered, Some(followed)) => followed.trust = followed.trust.max(SETTLED),
             _ => {}
         }
@@ -85,10 +91,11 @@ impl Tracker {
     }
 
     /// Begins a song whose next beat is so many quarter notes past a downbeat.
-    fn count_in_to(&mut self, beats: Pulse, quarters: f64) {
+    fn count_in_to(&mut self, beats: Pulse, quarters: f64) -> &mut Followed {
         let pulse = self.in_steps(beats).0;
         let followed = self.begin_counted(pulse, self.natural_step(pulse), quarters);
         (followed.sure, followed.trust) = (true, BREAK);
         followed.case = Case::with_credit(BREAK);
+        followed
     }
 }
