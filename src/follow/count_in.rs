@@ -69,11 +69,12 @@ impl Hit {
         alike && PERIODS.contains(&(self.seconds - last.seconds))
     }
 
-    /// Whether it is a soft eighth note between two clicks.
+    /// Whether it is a soft eighth note between two clicks. With a kick among them, they are a fast backbeat.
     fn is_an_and(&self, before: &Self, after: &Self) -> bool {
         self.peak < AND * before.peak.min(after.peak)
             && after.peak < LEVEL * before.peak
             && after.seconds - before.seconds < 2.0 * LATEST_AND
+            && ![before, self, after].into_iter().any(Self::is_kick)
     }
 }
 
@@ -208,6 +209,26 @@ mod tests {
             recent.push(&heard);
             matches!(count_in.hear(&recent, true), Some(Call::Counted(_)))
         })
+    }
+
+    /// Whether five even hits, loud and soft in turn, have "ands". Their lowest register has this accent.
+    fn has_ands(lowest: f32) -> bool {
+        let (mut recent, mut count_in) = (Recent::new(), CountIn::default());
+        (0..100).any(|frame| {
+            let mut heard = Hearing::default();
+            if frame % 18 == 10 {
+                heard.onset.strength = 1.0;
+                heard.peak = if frame % 36 == 10 { 0.5 } else { 0.3 };
+                heard.accents[0] = if frame == 10 { 0.0 } else { lowest };
+            }
+            recent.push(&heard);
+            matches!(count_in.hear(&recent, true), Some(Call::HadAnds(_)))
+        })
+    }
+
+    #[test]
+    fn kicks_have_no_ands() {
+        assert!(has_ands(0.0) && !has_ands(12.0));
     }
 
     #[test]
