@@ -5,7 +5,7 @@ use barline::time::Signature;
 use rig::band::{Band, Groove, Recording};
 
 use crate::speech::{SPEECH_RATE, speech};
-use crate::stage::{ON_TIME, RATE, Stage, follow, gain};
+use crate::stage::{ON_TIME, RATE, Stage, add_echo, follow, gain};
 
 fn counted_in(bpm: f64) -> Recording {
     Band::steady(bpm, 36)
@@ -76,10 +76,9 @@ fn one_and_three_may_be_stressed() {
 #[test]
 fn a_start_after_one_and_two_and_is_taken_back() {
     for bpm in [80.0, 96.0, 112.0] {
-        let (mut take, eighth) = (counted_in(bpm), (30.0 / bpm * RATE) as usize);
-        for n in (eighth..(take.beats[4].seconds * RATE) as usize).rev() {
-            take.samples[n] += 0.6 * take.samples[n - eighth];
-        }
+        let mut take = counted_in(bpm);
+        let downbeat = (take.beats[4].seconds * RATE) as usize;
+        add_echo(&mut take.samples[..downbeat], 30.0 / bpm, 0.6);
         let log = Stage::new().finish(&take);
         let (starts, stops) = (log.times_of(Midi::Start), log.times_of(Midi::Stop));
         assert!(

@@ -6,7 +6,7 @@ use barline::engine::{Midi, Response};
 use barline::time::Signature;
 use rig::band::{Band, Groove};
 
-use crate::stage::{RATE, Stage, follow};
+use crate::stage::{RATE, Stage, add_echo, follow};
 
 /// On every beat from the fourth bar, after one Start.
 #[track_caller]
@@ -87,10 +87,7 @@ fn a_very_slow_metronome_is_neither_missed_nor_doubled() {
 fn a_very_slow_metronome_may_have_a_loud_slap_back() {
     for (bpm, delay) in [(40.0, 0.15), (43.0, 0.22)] {
         let mut take = Band::steady(bpm, 24).groove(Groove::Metronome).render(RATE);
-        let delay = (delay * RATE) as usize;
-        for n in (delay..take.samples.len()).rev() {
-            take.samples[n] += 0.7 * take.samples[n - delay];
-        }
+        add_echo(&mut take.samples, delay, 0.7);
         let log = Stage::new().finish(&take);
         log.assert_on_the_bar(&take.beats[8..]);
         assert_eq!(log.times_of(Midi::Start).len(), 1);

@@ -178,6 +178,14 @@ pub fn delayed(beats: &[Beat], seconds: f64) -> Vec<Beat> {
     beats.iter().map(later).collect()
 }
 
+/// Adds one echo, which is so many seconds late and this share of the sound.
+pub fn add_echo(samples: &mut [f32], seconds: f64, share: f32) {
+    let delay = (seconds * RATE) as usize;
+    for n in (delay..samples.len()).rev() {
+        samples[n] += share * samples[n - delay];
+    }
+}
+
 pub fn gain(decibels: f32) -> f32 {
     10f32.powf(decibels / 20.0)
 }
