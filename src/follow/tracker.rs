@@ -4,6 +4,7 @@ mod absence;
 mod case;
 mod clicks;
 mod gestures;
+mod lull;
 mod notation;
 mod parting;
 mod rivals;
@@ -26,6 +27,7 @@ use crate::listen::{Counter, Hearing, PLACES_IN_THREE, Uneven, average};
 use crate::time::{Bpm, Quarters, Seconds};
 use absence::{Absence, BREAK};
 use case::Case;
+use lull::Lull;
 use parting::Parting;
 use spill::Spill;
 
@@ -65,6 +67,8 @@ struct Followed {
     before_clicks: Absence,
     /// None once the band has been heard on the clock.
     parting: Option<Parting>,
+    /// None while the band is plainly heard, and once the player has stepped in.
+    lull: Option<Lull>,
     case: Case,
     /// The period that it has lately had, in any octave.
     usual: f64,
@@ -179,7 +183,7 @@ impl Tracker {
     }
 
     pub(super) fn is_coasting(&self) -> bool {
-        self.settings.hold || !self.music || self.spill.is_alone()
+        self.settings.hold || !self.music || self.spill.is_alone() || self.is_faint()
     }
 
     pub(super) fn confidence(&self) -> f32 {
@@ -219,6 +223,7 @@ impl Tracker {
         self.notice_spill(clock);
         self.filter.hear(heard);
         self.octave.hear(&heard.tempo, heard.pulse);
+        let was_plain = self.is_plain();
         self.take_stock(heard);
         let holding = self.is_holding();
         if let Some(followed) = &mut self.followed {
@@ -230,14 +235,14 @@ impl Tracker {
             let lead = match () {
                 () if holding => Lead::Hold,
                 () if self.music || !running => Lead::Music,
-                () if followed.absence.is_break() => Lead::Stride,
-                () => Lead::Hold,
+                () => followed.absence.lead(),
             };
             let agreed = followed.case.doubt() == 0.0;
             followed
                 .song
                 .follow(&self.recent, heard, lead, agreed, running);
         }
+        self.notice_a_lull(heard, was_plain);
         self.take_up_the_settings();
         self.hear_clicks();
     }
@@ -263,7 +268,8 @@ impl Tracker {
 
     /// Whether the tempo is kept in spite of what is heard.
     fn is_holding(&self) -> bool {
-        self.settings.hold && self.running || self.spill.is_alone() && self.music
+        self.settings.hold && self.running
+            || (self.spill.is_alone() || self.is_faint()) && self.music
     }
 
     fn take_stock(&mut self, heard: &Hearing) {
@@ -311,6 +317,7 @@ impl Tracker {
             before_taps: Absence::default(),
             before_clicks: Absence::default(),
             parting: None,
+            lull: None,
             case: Case::default(),
             vouched: false,
             named: None,

@@ -1,4 +1,4 @@
-//! Following a band while the player changes its settings.
+//! Following a band while it stops, or the player changes its settings.
 
 use rig::band::Band;
 
@@ -18,4 +18,12 @@ fn a_running_clock_takes_each_signature_and_a_tap_without_allocating() {
         );
         stage.engine.gesture(Gesture::Tap);
     }
+}
+
+#[test]
+fn a_running_clock_coasts_through_a_break_without_allocating() {
+    let mut stage = Stage::new(Source::Listen);
+    stage.play(&Band::steady(126.0, 32).render(RATE.get()).samples);
+    stage.rest(4 * SECOND);
+    assert_eq!(stage.engine.lock(), Lock::Coasting);
 }

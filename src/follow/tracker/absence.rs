@@ -2,6 +2,7 @@
 
 use super::JUDGEMENT;
 use crate::follow::pulse::Pulse;
+use crate::follow::steps::Lead;
 use crate::follow::wrapped;
 
 /// Seconds without music after which another tempo means another song.
@@ -31,6 +32,15 @@ impl Absence {
 
     pub(super) fn is_break(self) -> bool {
         self.seconds > BREAK
+    }
+
+    /// What the steps go by in the meantime.
+    pub(super) fn lead(self) -> Lead {
+        if self.is_break() {
+            Lead::Stride
+        } else {
+            Lead::Hold
+        }
     }
 
     /// A judgement without music, while the grid has one pulse and the filter prefers another.

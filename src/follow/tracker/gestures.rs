@@ -38,6 +38,9 @@ impl Followed {
 
 impl Tracker {
     pub(in crate::follow) fn gesture(&mut self, gesture: Gesture, now: f64) {
+        if let Some(followed) = &mut self.followed {
+            followed.lull = None;
+        }
         match (gesture, &mut self.followed) {
             (Gesture::Restart, _) => self.forget(),
             (Gesture::Tap, _) => self.tap(now),

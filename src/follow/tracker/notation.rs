@@ -39,6 +39,7 @@ impl Tracker {
         let pulse = song.pulse_cut(finer);
         let natural = self.natural_step(pulse);
         if let Some(followed) = &mut self.followed {
+            followed.lull = None;
             let song = &mut followed.song;
             let arranged = self.running
                 && song.bars().position() < 1.0

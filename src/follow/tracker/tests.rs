@@ -245,3 +245,55 @@ fn a_tempo_range_that_changes_no_count_keeps_what_is_known_of_the_bar() {
     });
     assert!(before > 0.7 && certainty_of_the_bar(&tracker) == before);
 }
+
+/// The tempo after a plain beat at 125 BPM, so many seconds of a vaguer one at 110, and two with this probability of a
+/// pulse. The player may step in before those.
+fn tempo_after_a_lull(seconds: f64, pulse: f32, step_in: impl Fn(&mut Tracker, f64)) -> f64 {
+    const TURN: usize = 32 * BEAT;
+    let (mut tracker, fades) = (following(TURN), TURN + (seconds / FRAME) as usize);
+    for frame in TURN + 1..fades + 100 {
+        let mut heard = opinion(TURN + (frame - TURN) * 110 / 125, 0.0);
+        heard.tempo = [1.0 / TEMPI as f32; _];
+        heard.pulse = if frame < fades { 0.8 } else { pulse };
+        if frame == fades {
+            step_in(&mut tracker, frame as f64 * FRAME);
+        }
+        tracker.take(&heard, Some(CLOCK));
+    }
+    tracker.aim().expect("a pulse").bpm.get()
+}
+
+#[track_caller]
+fn assert_near(bpm: f64, expected: f64) {
+    assert!((bpm - expected).abs() < 3.0, "{bpm} for {expected}");
+}
+
+#[test]
+fn what_a_fading_pulse_did_to_the_tempo_is_taken_back_unless_it_went_on() {
+    for pulse in [0.1, 0.5] {
+        assert_near(tempo_after_a_lull(3.5, pulse, |_, _| {}), 125.0);
+    }
+    assert_near(tempo_after_a_lull(3.5, 0.8, |_, _| {}), 110.0);
+    assert_near(tempo_after_a_lull(7.0, 0.1, |_, _| {}), 110.0);
+}
+
+#[test]
+fn what_the_player_does_in_a_lull_is_not_taken_back() {
+    let after = |step_in: fn(&mut Tracker, f64)| tempo_after_a_lull(3.5, 0.1, step_in);
+    let halved = after(|tracker, now| tracker.gesture(Gesture::Halve, now));
+    assert_near(halved, 55.0);
+    let held = after(|tracker, _| {
+        tracker.set(Settings {
+            hold: true,
+            ..Settings::default()
+        });
+    });
+    assert_near(held, 110.0);
+    let limited = after(|tracker, _| {
+        tracker.set(Settings {
+            fastest: Bpm::clamped(80.0),
+            ..Settings::default()
+        });
+    });
+    assert_near(limited, 55.0);
+}
