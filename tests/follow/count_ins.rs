@@ -4,7 +4,7 @@ use barline::engine::Midi;
 use barline::time::Signature;
 use rig::band::{Band, Groove, Recording};
 
-use crate::speech::{SPEECH_RATE, speech};
+use crate::audience::{SPEECH_RATE, speech};
 use crate::stage::{ON_TIME, RATE, Stage, add_echo, follow, gain};
 
 fn counted_in(bpm: f64) -> Recording {

@@ -1,5 +1,7 @@
 //! The live follower, played to through the engine and judged by what it sent.
 
+mod audience;
+mod breaks;
 mod command;
 mod controls;
 mod count_ins;
@@ -8,6 +10,5 @@ mod meters;
 mod returns;
 mod signals;
 mod songs;
-mod speech;
 mod spill;
 mod stage;

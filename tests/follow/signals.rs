@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use barline::engine::{Block, Lock, Midi};
 use rig::band::Band;
 
-use crate::speech::{SPEECH_RATE, speech};
+use crate::audience::{SPEECH_RATE, speech};
 use crate::stage::{Log, RATE, Stage, follow, gain};
 
 fn band() -> Band {

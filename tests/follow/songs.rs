@@ -6,6 +6,7 @@ use barline::engine::{Lock, Midi};
 use barline::time::Seconds;
 use rig::band::{Band, Groove};
 
+use crate::audience::applause;
 use crate::stage::{ON_TIME, RATE, Stage, delayed};
 
 /// The median seconds to Start, which must be on a downbeat, over songs that each follow what is played `before`.
@@ -137,32 +138,6 @@ fn a_short_break_in_a_noisy_room_and_a_tempo_not_far_off_still_make_a_new_song()
         let case = format!("{bpm} after {seconds} s");
         assert_new_song(&mut stage, &Band::steady(bpm, 32), 12, &case);
     }
-}
-
-/// Twelve seconds of people who each clap at a pace of their own.
-fn applause(people: u64) -> Vec<f32> {
-    let (mut random, mut samples) = (
-        fastrand::Rng::with_seed(people),
-        vec![0.0; 12 * RATE as usize],
-    );
-    for _ in 0..people {
-        let (gap, gain, ring) = (
-            0.22 + 0.18 * random.f64(),
-            0.03 + 0.1 * random.f32(),
-            40.0 + 80.0 * random.f32(),
-        );
-        let clap: Vec<_> = (0..600)
-            .map(|n| gain * (random.f32() - 0.5) * (-(n as f32) / ring).exp())
-            .collect();
-        let mut seconds = random.f64();
-        while let Some(rest) = samples.get_mut((seconds * RATE) as usize..) {
-            for (sample, value) in rest.iter_mut().zip(&clap) {
-                *sample += value;
-            }
-            seconds += gap * (0.85 + 0.3 * random.f64());
-        }
-    }
-    samples
 }
 
 #[test]

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import torch
 
-from . import applause, backbeats, clip, counting, export, label, polish, recordings, render, uneven
-from .batches import Corpus
-from .fit import Trainer
+from . import applause, backbeats, clip, counting, endings, export, label, polish, recordings, render, uneven
+from .batches import Corpus, example
+from .fit import FRAMES, Trainer
 from .network import Network
 
 SHARDS, HELD_OUT_SHARDS = 150, 2
@@ -20,7 +20,7 @@ LATER_FITS = (
 )
 # The plain beats are taught to the mean of these fits' weights.
 AVERAGED = ("third", "fourth")
-BACKBEAT_SHARDS = range(36)
+BACKBEAT_SHARDS, BACKBEAT_STEPS = range(36), 4000
 # The counter learns from longer clips, of its own shards, and from so many shards of medleys.
 SONG_SECONDS, SONG_SHARDS, MEDLEY_SHARDS = 50, range(206, 246), range(123)
 UNEVEN_SHARDS = range(40)
@@ -41,12 +41,19 @@ def mean_of(checkpoints: list[Path]) -> Network:
     return network
 
 
-def teach_backbeats(network: Network, corpus: Corpus, work: Path) -> None:
-    """Whole tracks are among what must not change: the passages that were labelled are only the easy ones."""
+def teach_the_rest(network: Network, corpus: Corpus, work: Path) -> None:
+    """Plain beats, applause and endings.
+
+    Whole tracks are among what must not change: the passages that were labelled are only the easy ones.
+    """
     backbeats.record(work / "backbeats", BACKBEAT_SHARDS)
-    tracks = clips_in(work / "recorded")
-    rest = Corpus(corpus.rendered, tracks, corpus.pulseless)
-    polish.polish(network, Corpus(clips_in(work / "backbeats"), [], corpus.pulseless), rest)
+    drums = Corpus(clips_in(work / "backbeats"), [], corpus.pulseless)
+    rest = Corpus(corpus.rendered, clips_in(work / "recorded"), corpus.pulseless)
+    plain_beats = polish.Lesson(BACKBEAT_STEPS, lambda rng: example(rng, drums, FRAMES), polish.beats_missed)
+    polish.polish(network, plain_beats, rest)
+    applause.refit(network, *applause.lessons(network, corpus))
+    rest.rendered = corpus.rendered + drums.rendered
+    polish.polish(network, endings.lesson(corpus), rest)
 
 
 def train(data: Path, work: Path, out: Path) -> None:
@@ -61,8 +68,7 @@ def train(data: Path, work: Path, out: Path) -> None:
         corpus.recorded = list(filter(label.is_usual, clips_in(labelled)))
         trainer.fit(corpus, held_out, steps, peak, work / f"{name}.pt")
     network = mean_of([work / f"{name}.pt" for name in AVERAGED])
-    teach_backbeats(network, corpus, work)
-    applause.refit(network, *applause.lessons(network, corpus))
+    teach_the_rest(network, corpus, work)
     export.export(network, out)
 
 

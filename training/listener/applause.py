@@ -5,9 +5,9 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from . import kits, studio
 from .batches import PULSE, WEIGHT, Corpus, example, excerpt, in_a_venue
 from .clip import Clip
+from .crowd import applause
 from .fit import FRAMES
 from .network import Network
 from .piece import Rng, log_uniform, pick
@@ -19,26 +19,6 @@ CLIPS, EXAMPLES = 300, 4000
 ENDINGS, STRIDE = 6, 5
 # The cost of moving the weights, by the square.
 LOYALTY = 1e-4
-CLAP = next(voice for voice, (_, names) in enumerate(kits.VOICES) if names == "clap")
-
-
-def hands(rng: Rng) -> Floats:
-    """One pair's clap: a drum kit's sample, or a burst of noise."""
-    if rng.random() < 0.3:
-        return kits.hit(pick(rng, pick(rng, kits.instruments()[CLAP])))[: RATE // 10]
-    burst = rng.standard_normal(RATE // 20) * np.exp(-np.arange(RATE // 20) / RATE / log_uniform(rng, 0.001, 0.01))
-    return studio.low_pass(burst.astype(np.float32), log_uniform(rng, 1000, 9000))
-
-
-def applause(rng: Rng, length: int) -> Floats:
-    """From a handful of people to a club, each at a pace of their own."""
-    out, pace = np.zeros(length + RATE, np.float32), rng.uniform(0.2, 0.35)
-    for _ in range(int(log_uniform(rng, 6, 120))):
-        sound, gaps = hands(rng), pace * log_uniform(rng, 0.7, 1.5) * rng.normal(1, rng.uniform(0.04, 0.15), 300)
-        starts, gain = (np.cumsum(gaps) + rng.uniform(0, 1)) * RATE, log_uniform(rng, 0.15, 1)
-        for start in starts[starts < length].astype(int):
-            out[start : start + len(sound)] += sound * np.float32(gain * rng.uniform(0.6, 1))
-    return studio.record(rng, out[:length])
 
 
 def ending(rng: Rng, corpus: Corpus, crowd: Clip) -> tuple[Floats, Floats]:

@@ -1,6 +1,8 @@
-//! A singer's talk between two songs.
+//! Talk and applause.
 
 use std::process::Command;
+
+use crate::stage::RATE;
 
 pub const SPEECH_RATE: f64 = 22_050.0;
 
@@ -22,5 +24,31 @@ pub fn speech(voice: &str) -> Vec<f32> {
         .map(|&pair| f32::from(i16::from_le_bytes(pair)) / 32_768.0)
         .collect();
     assert!(samples.len() > 20 * SPEECH_RATE as usize);
+    samples
+}
+
+/// Twelve seconds of people who each clap at a pace of their own.
+pub fn applause(people: u64) -> Vec<f32> {
+    let (mut random, mut samples) = (
+        fastrand::Rng::with_seed(people),
+        vec![0.0; 12 * RATE as usize],
+    );
+    for _ in 0..people {
+        let (gap, gain, ring) = (
+            0.22 + 0.18 * random.f64(),
+            0.03 + 0.1 * random.f32(),
+            40.0 + 80.0 * random.f32(),
+        );
+        let clap: Vec<_> = (0..600)
+            .map(|n| gain * (random.f32() - 0.5) * (-(n as f32) / ring).exp())
+            .collect();
+        let mut seconds = random.f64();
+        while let Some(rest) = samples.get_mut((seconds * RATE) as usize..) {
+            for (sample, value) in rest.iter_mut().zip(&clap) {
+                *sample += value;
+            }
+            seconds += gap * (0.85 + 0.3 * random.f64());
+        }
+    }
     samples
 }
