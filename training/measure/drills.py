@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from listener import kits, machines, studio
+from listener import crowd, kits, machines, studio, voices
 from listener.drummer import HAT, KICK, OPEN, RIM, SNARE
 from listener.piece import Doubles, Part, Rng, pick, rows
 from listener.spectra import FPS, RATE, Floats
@@ -158,6 +158,20 @@ class Close(Drill):
         return studio.record(rng, snare + rest * np.float32(10 ** (-rng.uniform(8, 26) / 20)))
 
 
+@dataclass(frozen=True)
+class Interrupted(Drill):
+    """An audience is heard in the silence, from 15 dB under the drums to as loud."""
+
+    audience: Callable[[Rng, int], Floats] = voices.speak
+
+    def play(self, rng: Rng, looseness: float) -> tuple[Floats, Doubles]:
+        audio, truth = super().play(rng, looseness)
+        stop, pause = int(truth[TURN, 0] * RATE), rng.uniform(0, 1)
+        first, heard = stop + int(pause * RATE), self.audience(rng, int((self.silence - pause) * FPS) * RATE // FPS)
+        audio[first : first + len(heard)] += heard * audio[:stop].std() / heard.std() * 10 ** (-rng.uniform(0, 15) / 20)
+        return audio, truth
+
+
 DRILLS = {
     "machine": Machine(judged=TURN, looseness=0),
     "fast": Drill((backbeat,), (174, 174), judged=24),
@@ -175,6 +189,8 @@ DRILLS = {
     "slow-click": Drill((metronome,), (40, 58)),
     "step": Drill(steps=(0.9, 1.1), judged=TURN + 8),
     "break": Drill(silence=15),
+    "talk": Interrupted(silence=10),
+    "applause": Interrupted(silence=10, audience=crowd.applause),
     "late-return": Drill(silence=1, late=0.4, judged=TURN + 12),
     "new-song": Noisy(tempi=(90, 135), steps=(0.8, 0.92, 1.08, 1.25), silence=4, songs=2, judged=-24),
     "new-double": Noisy(tempi=(66, 80), steps=(1.9, 2.1), silence=12, songs=2, judged=-20),
