@@ -17,6 +17,10 @@ const ROUNDS: usize = 7;
 
 fn main() {
     let minute = Band::ramp(116.0, 124.0, 120).with_players();
+    let music = minute.render(RATE).samples;
+    // First, or the engines would fill memory that was freed and is still resident.
+    memory(&music);
+
     let folder = tempfile::tempdir().expect("a temporary folder");
     let named = std::env::args().skip(1).find(|arg| !arg.starts_with("--"));
     match named {
@@ -28,8 +32,6 @@ fn main() {
         }
     }
 
-    let music = minute.render(RATE).samples;
-    memory(&music);
     blocks("music", &music);
     let denormals: Vec<_> = music.iter().map(|sample| sample * 1e-39).collect();
     blocks("denormals", &denormals);
