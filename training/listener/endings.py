@@ -15,14 +15,14 @@ from .crowd import applause
 from .fit import FRAMES
 from .loss import SHARES
 from .piece import Rng, log_uniform, pick
-from .polish import LOYALTY, Lesson, divergences
+from .polish import Lesson, divergences
 from .render import SECONDS, pulseless
 from .spectra import FPS, RATE, Floats
 
 STEPS = 1800
 CROWDS, SPEAKERS = 200, 300
-# The cost of hearing a pulse after the end.
-STRICTNESS = 0.35
+# The cost of hearing a pulse after the end, and that of a change before it.
+STRICTNESS, HOLD = 0.35, 1.6
 # Frames of the new sound that nothing is asked of, and those over which the cost then rises.
 GRACE, RISE = 10, 25
 
@@ -45,7 +45,7 @@ def missed(logits: Tensor, before: Tensor, labels: Tensor) -> Tensor:
     weight = labels[..., WEIGHT]
     heard = (functional.softplus(logits[..., -1]) * weight).sum() / weight.sum()
     changed = divergences(logits[weight == 0], before[weight == 0]) @ torch.tensor(SHARES)
-    return STRICTNESS * heard + 0.2 * LOYALTY * changed
+    return STRICTNESS * heard + HOLD * changed
 
 
 def lesson(corpus: Corpus) -> Lesson:
