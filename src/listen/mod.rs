@@ -18,6 +18,7 @@ mod likeness;
 mod network;
 mod onset;
 mod products;
+mod slope;
 mod spectrum;
 mod step;
 #[cfg(test)]
@@ -61,7 +62,7 @@ impl Listener {
         let intake = Intake::new(rate);
         Self {
             entry: Entry::default(),
-            onsets: Onsets::new(rate),
+            onsets: Onsets::new(rate, intake.window().len()),
             spectrum: Spectrum::new(intake.window().len()),
             intake,
             features: Features::default(),

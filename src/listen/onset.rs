@@ -1,10 +1,9 @@
 //! The sharpest attack in a frame, to the millisecond. Frames alone are too coarse for a clock.
 
-use super::vector::{average, floats, likeliest, squared_distance, sum, vectorised};
+use super::slope::{CELLS, Slopes};
+use super::vector::{average, floats, likeliest, sum, vectorised};
 use crate::time::{SampleRate, Seconds};
 
-/// Milliseconds in a frame.
-pub(super) const CELLS: usize = 20;
 /// Milliseconds compared on each side of a candidate. Longer is steadier in a mix, shorter is sharper.
 const BEFORE: usize = 10;
 const AFTER: usize = 3;
@@ -34,17 +33,15 @@ impl Onset {
 }
 
 pub(super) struct Onsets {
-    /// Samples across which the slope is taken, so that the same treble counts at any rate.
-    span: usize,
+    slopes: Slopes,
     energies: [f32; KEPT],
     level: f32,
 }
 
 impl Onsets {
-    pub(super) fn new(rate: SampleRate) -> Self {
-        let span = ((rate.get() / 22_050.0).round() as usize).max(1);
+    pub(super) fn new(rate: SampleRate, window: usize) -> Self {
         Self {
-            span,
+            slopes: Slopes::new(rate, window),
             energies: [0.0; _],
             level: 0.0,
         }
@@ -58,7 +55,7 @@ impl Onsets {
     pub(super) fn find(&mut self, window: &[f32]) -> Onset {
         self.energies.copy_within(CELLS.., 0);
         let newest = &mut self.energies[BEFORE + AFTER - 1..];
-        slope_energies(window, self.span, newest);
+        self.slopes.measure(window, newest);
         average(&mut self.level, sum(newest) / CELLS as f32, LEVEL_FRAMES);
         let texture = 0.5 * self.level.sqrt() + FAINTEST_SLOPE;
         let strengths = strengths(&self.energies, texture);
@@ -85,12 +82,41 @@ fn levels(energies: &[f32], cells: usize) -> [f32; CELLS] {
     floats(|cell| (sums[cell] / cells as f32).sqrt())
 }
 
-vectorised! {
-    fn slope_energies(window: &[f32], span: usize, energies: &mut [f32]) {
-        let edge = |cell: usize| window.len() * (CELLS + cell) / (2 * CELLS);
-        for (cell, energy) in energies.iter_mut().enumerate() {
-            let (start, end) = (edge(cell), edge(cell + 1));
-            *energy = squared_distance(&window[start..end], &window[start - span..]) / (end - start).max(1) as f32;
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+
+    /// The onsets in two seconds of a dense mix: overlapping notes up to 12 kHz, the same at any rate.
+    fn onsets(rate: usize) -> Vec<Onset> {
+        let (mut random, mut samples) = (fastrand::Rng::with_seed(1), vec![0.0; 2 * rate]);
+        for _ in 0..150 {
+            let (start, hertz) = (2.0 * random.f64(), 12_000.0 * random.f64().powi(2));
+            let first = (start * rate as f64).ceil() as usize;
+            for (n, sample) in samples.iter_mut().enumerate().skip(first).take(rate / 4) {
+                let age = n as f64 / rate as f64 - start;
+                let envelope = (1.0 - (-2000.0 * age).exp()).powi(2) * (-40.0 * age).exp();
+                *sample += (0.1 * envelope * (TAU * hertz * age).sin()) as f32;
+            }
+        }
+        let frame = rate / 50;
+        let mut onsets = Onsets::new(SampleRate::clamped(rate as f64), 2 * frame);
+        let windows = samples.windows(2 * frame).step_by(frame);
+        windows.map(|window| onsets.find(window)).collect()
+    }
+
+    #[test]
+    fn a_dense_mix_has_the_same_attacks_at_every_studio_rate() {
+        let usual = onsets(44_100);
+        assert!(usual.iter().filter(|onset| onset.strength > 0.3).count() > 20);
+        for rate in [48_000, 64_000, 88_200, 96_000, 192_000] {
+            for (ours, usual) in onsets(rate).into_iter().zip(&usual) {
+                let as_strong = (ours.strength - usual.strength).abs() < 0.005;
+                // Weaker ones are neither stored nor followed.
+                let as_late = ours.offset == usual.offset || usual.strength < 0.2;
+                assert!(as_strong && as_late, "{ours:?} at {rate} Hz, not {usual:?}");
+            }
         }
     }
 }
