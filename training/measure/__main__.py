@@ -8,7 +8,7 @@ import numpy as np
 
 from listener.piece import Doubles
 
-from . import beats, drills, meters, plot, setlist, songs, starts
+from . import alike, beats, drills, meters, plot, setlist, songs, starts
 from .runs import Run, run
 
 WORST = 3
@@ -77,6 +77,10 @@ def main() -> None:
         joined = arguments.work / "sets/joined.beats"
         runs = setlist.play([arguments.barline, "follow"], folder, joined, arguments.work / "follow")
         print(row(["second songs", folder.name, str(len(runs)), *means(scores_of(runs)), time_to_start(runs)]))
+    print(row(["same beats", "set", *alike.COPIES]))
+    for folder in folders:
+        shares = alike.shares([arguments.barline, "follow"], folder, arguments.work / "sets/copy.beats")
+        print(row(["follow", folder.name, *(f"{share:.1f}" for share in shares)]), flush=True)
     print(row(["drill", "takes", "passed"]))
     for name, drill in drills.DRILLS.items():
         truths = drills.render(name, arguments.work / "sets/drills")
