@@ -113,7 +113,7 @@ mod tests {
         for rate in [48_000, 64_000, 88_200, 96_000, 192_000] {
             for (ours, usual) in onsets(rate).into_iter().zip(&usual) {
                 let as_strong = (ours.strength - usual.strength).abs() < 0.005;
-                // Weaker ones are neither stored nor followed.
+                // Weaker ones time no beat, live or in a take.
                 let as_late = ours.offset == usual.offset || usual.strength < 0.2;
                 assert!(as_strong && as_late, "{ours:?} at {rate} Hz, not {usual:?}");
             }
