@@ -23,7 +23,7 @@ pub(super) enum Lead {
     Music,
     /// In a break: the tempo that the band had kept to.
     Stride,
-    /// Under Hold, and in a short stop: the present tempo.
+    /// Under Hold, and while a band that plays on is briefly lost: the present tempo.
     Hold,
 }
 

@@ -198,8 +198,10 @@ impl Tracker {
     }
 
     pub(super) fn aim(&self) -> Option<Aim> {
-        let Followed { song, sure, .. } = self.followed.as_ref()?;
-        let lean = if self.is_coasting() {
+        let followed = self.followed.as_ref()?;
+        let Followed { song, sure, .. } = followed;
+        // As the band comes back from a break, the filter is still feeling for its tempo.
+        let lean = if self.is_coasting() || followed.absence.is_break() {
             0.0
         } else {
             song.lean_to(self.best)
@@ -235,7 +237,7 @@ impl Tracker {
             let lead = match () {
                 () if holding => Lead::Hold,
                 () if self.music || !running => Lead::Music,
-                () => followed.absence.lead(),
+                () => followed.absence.lead(&self.recent),
             };
             let agreed = followed.case.doubt() == 0.0;
             followed

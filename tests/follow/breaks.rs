@@ -1,10 +1,10 @@
-//! Breaks that are not silent.
+//! Breaks that are not silent, or that follow a fill.
 
 use barline::engine::{Lock, Midi};
 use rig::band::Band;
 
 use crate::audience::{SPEECH_RATE, applause, speech};
-use crate::stage::{RATE, Stage};
+use crate::stage::{ON_TIME, RATE, Stage};
 
 fn rms(samples: &[f32]) -> f32 {
     (samples.iter().map(|sample| sample * sample).sum::<f32>() / samples.len() as f32).sqrt()
@@ -43,5 +43,25 @@ fn it_coasts_in_phase_through_applause() {
         for bpm in [84.0, 104.0, 126.0, 150.0] {
             assert_coasts_through(&crowd, RATE, bpm);
         }
+    }
+}
+
+#[test]
+fn a_rushed_fill_before_a_stop_is_forgotten_within_two_seconds() {
+    for bpm in [104.0, 126.0, 150.0] {
+        let band = Band::steady(bpm, 45).then(1.025 * bpm, 4).with_players();
+        let (take, mut stage) = (band.render(RATE), Stage::new());
+        let stop = take.beats[48].seconds + 0.15;
+        stage.play_until(&take, stop);
+        stage.rest(6.0);
+        let sent = stage.log.between(stop + 2.0..stop + 6.0);
+        let beats = |seconds: f64| (seconds - take.beats[48].seconds) * bpm / 60.0;
+        let errors: Vec<_> = (sent.iter().map(|beat| beats(beat.seconds)))
+            .map(|beats| (beats - beats.round()) * 60.0 / bpm)
+            .collect();
+        assert!(
+            errors.len() >= 6 && errors.iter().all(|error| error.abs() < ON_TIME),
+            "at {bpm}, seconds late: {errors:.3?}"
+        );
     }
 }

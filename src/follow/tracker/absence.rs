@@ -2,6 +2,7 @@
 
 use super::JUDGEMENT;
 use crate::follow::pulse::Pulse;
+use crate::follow::recent::Recent;
 use crate::follow::steps::Lead;
 use crate::follow::wrapped;
 
@@ -34,9 +35,9 @@ impl Absence {
         self.seconds > BREAK
     }
 
-    /// What the steps go by in the meantime.
-    pub(super) fn lead(self) -> Lead {
-        if self.is_break() {
+    /// What the steps go by in the meantime. A band that still plays may be changing tempo.
+    pub(super) fn lead(self, recent: &Recent) -> Lead {
+        if self.is_break() || !recent.is_played() {
             Lead::Stride
         } else {
             Lead::Hold

@@ -52,7 +52,7 @@ impl Tracker {
             }
             None => {}
             Some(lull) if doubted && lull.seconds < LONGEST => {
-                let lead = followed.absence.lead();
+                let lead = followed.absence.lead(&self.recent);
                 lull.coasted.follow(&self.recent, heard, lead, false, true);
                 lull.seconds += FRAME * f64::from(self.music);
                 let faint = self.presence < if lull.faint { MUSIC_BEGINS } else { FAINT };
