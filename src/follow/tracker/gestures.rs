@@ -17,6 +17,8 @@ const TAP_LEEWAY: f64 = 0.3;
 const TAP_DOUBT: f64 = 0.015;
 /// The network's agreement with the filter's best pulse above which that pulse's tempo is better than a hand's.
 const HEARD: f32 = 0.3;
+/// Seconds into a song for which it is not, however well the network agrees.
+const FIRST_GUESS: f64 = 1.5;
 /// The tempi that doubling and halving stay within.
 const COUNTABLE: std::ops::Range<f64> = 20.0..480.0;
 /// The belief that a count-in ends on a downbeat. Some count three, or eight.
@@ -99,7 +101,8 @@ impl Tracker {
     /// So while the band is heard, taps that come near an octave of its tempo are taken to mean that.
     fn tapped(&self) -> Option<Pulse> {
         let rough = self.taps.pulse()?;
-        if self.is_coasting() || self.rival < HEARD {
+        let young = |opening: f64| self.recent.now() - opening < FIRST_GUESS;
+        if self.is_coasting() || self.rival < HEARD || self.recent.opening().is_some_and(young) {
             return Some(rough);
         }
         let heard = self.best.period * self.filter.fold() as f64;
