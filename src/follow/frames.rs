@@ -9,6 +9,8 @@ use crate::listen::Onset;
 const ATTACK_REACH: f64 = 0.018;
 /// An attack weaker than this is part of the mix's texture.
 const FAINTEST_ATTACK: f32 = 0.3;
+/// The share of a hit's peak under which an attack just before it is only a codec's pre-echo.
+const PRE_ECHO: f32 = 0.1;
 /// Seconds within which two attacks lie a given time apart.
 const PAIR_REACH: f64 = 0.02;
 /// The ratio, and the margin a frame, by which the pairs of attacks that split a period one way must outweigh the other's.
@@ -53,13 +55,23 @@ pub(super) fn strongest_attack(
         .map(|(at, _)| at)
 }
 
+/// The second of an attack, or of a far louder one in the next frame.
+fn past_pre_echo(seconds: f64, frame: impl Fn(i64) -> Frame) -> f64 {
+    let index = (seconds / FRAME).floor() as i64;
+    let next = ((index + 1) as f64 * FRAME, frame(index + 1));
+    (attacks([next].into_iter()).next())
+        .filter(|_| frame(index).peak < PRE_ECHO * next.1.peak)
+        .map_or(seconds, |(at, _)| at)
+}
+
 /// Times the beat that peaks in frame `top`, by the attack nearest its centre if there is one.
 pub(super) fn time_beat(top: i64, frame: impl Fn(i64) -> Frame) -> Timing {
     let around = || (top - 2..=top + 2).map(|index| (index as f64 * FRAME, frame(index)));
     let weight = |frame: Frame| f64::from(frame.beat).powi(2) + 1e-9;
     let centre = around().map(|(at, frame)| at * weight(frame)).sum::<f64>()
         / around().map(|(_, frame)| weight(frame)).sum::<f64>();
-    let attack = strongest_attack(around(), centre, ATTACK_REACH);
+    let attack = strongest_attack(around(), centre, ATTACK_REACH)
+        .map(|seconds| past_pre_echo(seconds, &frame));
     Timing {
         seconds: attack.unwrap_or(centre),
         height: frame(top).beat,
@@ -106,6 +118,22 @@ mod tests {
             frame.onset.strength = f32::from(index % frames == 0);
             frame
         })
+    }
+
+    #[test]
+    fn a_beat_is_timed_by_its_first_attack_unless_that_is_pre_echo() {
+        let timed = |first_peak: f32| {
+            let frame = |index: i64| {
+                let mut frame = Frame::default();
+                if let 10 | 11 = index {
+                    (frame.beat, frame.peak) = [(0.9, first_peak), (0.1, 1.0)][index as usize - 10];
+                    (frame.onset.strength, frame.onset.offset.0) = (1.0, 0.01);
+                }
+                frame
+            };
+            (time_beat(10, frame).seconds / FRAME).floor()
+        };
+        assert_eq!([0.3, 0.03].map(timed), [10.0, 11.0]);
     }
 
     #[test]
