@@ -8,7 +8,7 @@ import numpy as np
 
 from listener.piece import Doubles
 
-from . import alike, beats, drills, meters, plot, setlist, songs, starts
+from . import alike, beats, drills, edits, meters, plot, setlist, songs, starts
 from .runs import Run, run
 
 WORST = 3
@@ -81,6 +81,10 @@ def main() -> None:
     for folder in folders:
         shares = alike.shares([arguments.barline, "follow"], folder, arguments.work / "sets/copy.beats")
         print(row(["follow", folder.name, *(f"{share:.1f}" for share in shares)]), flush=True)
+    print(row(["edited", "set", *edits.EDITS]))
+    for folder in folders:
+        passed = edits.tally([arguments.barline, "follow"], folder, arguments.work / "sets/copy.beats")
+        print(row(["follow", folder.name, *passed]), flush=True)
     print(row(["drill", "takes", "passed"]))
     for name, drill in drills.DRILLS.items():
         truths = drills.render(name, arguments.work / "sets/drills")
