@@ -1,42 +1,35 @@
-//! A dilated convolution over frames: the twin of `training/listener/convolution.py`.
-//!
-//! All its taps but one lie in the past, so they are summed while the next frame is still arriving.
+//! A dilated convolution that remembers only a few channels of each frame: the twin of
+//! `training/listener/bottleneck.py`.
 
 use super::dense::{Dense, Weights, in_units};
-use super::network::WIDTH;
+use super::network::{NORMAL_UNIT, WIDTH};
 use super::vector::floats;
 
 const TAPS: usize = 4;
-/// What one unit of an input is worth. At an RMS of one, no channel can pass the root of their number.
-const UNIT: f32 = WIDTH.isqrt() as f32 / 32_000.0;
+const KEPT: usize = 16;
+/// How far a kept channel may stray from zero, and what one unit of it is worth.
+const LIMIT: f32 = 32.0;
+const UNIT: f32 = LIMIT / 32_000.0;
 
 pub(super) struct Convolution {
     dilation: usize,
+    project: Dense<WIDTH, KEPT, 1>,
     /// The present frame's tap, then ever earlier ones.
-    taps: Dense<{ TAPS * WIDTH }, WIDTH>,
+    taps: Dense<{ TAPS * KEPT }, WIDTH>,
 }
 
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Input([i16; WIDTH]);
-
-/// What one listener's convolution remembers.
-pub(super) struct Past {
-    /// A ring whose length is a power of two.
-    inputs: Vec<Input>,
-    /// Over the earlier taps of the frame to come.
-    sums: [i32; WIDTH],
-}
+/// What one listener's convolution remembers: a ring whose length is a power of two.
+pub(super) struct Past(Vec<[i16; KEPT]>);
 
 impl Past {
     pub(super) fn reset(&mut self) {
-        self.inputs.fill(Input([0; _]));
+        self.0.fill([0; _]);
     }
 
     #[inline(always)]
-    fn input(&mut self, frame: usize) -> &mut [i16; WIDTH] {
-        let mask = self.inputs.len() - 1;
-        &mut self.inputs[frame & mask].0
+    fn of(&mut self, frame: usize) -> &mut [i16; KEPT] {
+        let mask = self.0.len() - 1;
+        &mut self.0[frame & mask]
     }
 }
 
@@ -44,37 +37,26 @@ impl Convolution {
     pub(super) fn read(weights: &mut Weights, dilation: usize) -> Self {
         Self {
             dilation,
+            project: Dense::read(weights),
             taps: Dense::read(weights),
         }
     }
 
     pub(super) fn silent_past(&self) -> Past {
-        Past {
-            inputs: vec![Input([0; _]); ((TAPS - 1) * self.dilation).next_power_of_two()],
-            sums: [0; _],
-        }
+        Past(vec![[0; _]; (TAPS * self.dilation).next_power_of_two()])
     }
 
-    /// Sums the earlier taps of `frame`.
+    /// The rectified outputs for a normalised input.
     #[inline(always)]
-    pub(super) fn prepare(&self, past: &mut Past, frame: u64) {
-        let mut earlier = [[0; WIDTH]; TAPS - 1];
-        for (tap, input) in (1..).zip(&mut earlier) {
-            *input = *past.input((frame as usize).wrapping_sub(tap * self.dilation));
+    pub(super) fn apply(&self, input: &[i16; WIDTH], past: &mut Past, frame: u64) -> [f32; WIDTH] {
+        let kept = self.project.apply_whole(input, NORMAL_UNIT);
+        let kept: [f32; KEPT] = floats(|channel| kept[channel].clamp(-LIMIT, LIMIT));
+        *past.of(frame as usize) = in_units(&kept, UNIT);
+        let mut heard = [0; TAPS * KEPT];
+        for (tap, heard) in heard.as_chunks_mut().0.iter_mut().enumerate() {
+            *heard = *past.of((frame as usize).wrapping_sub(tap * self.dilation));
         }
-        past.sums = self.taps.sums_from(WIDTH, earlier.as_flattened());
-    }
-
-    /// The rectified outputs for a normalised input, once `frame` is prepared.
-    #[inline(always)]
-    pub(super) fn apply(&self, input: &[f32; WIDTH], past: &mut Past, frame: u64) -> [f32; WIDTH] {
-        let kept = past.input(frame as usize);
-        *kept = in_units(input, UNIT);
-        let mut sums = self.taps.sums_from(0, kept);
-        for (sum, earlier) in sums.iter_mut().zip(past.sums) {
-            *sum += earlier;
-        }
-        let output = self.taps.outputs(&sums, UNIT);
+        let output = self.taps.apply_whole(&heard, UNIT);
         floats(|channel| output[channel].max(0.0))
     }
 }

@@ -2,7 +2,9 @@
 //!
 //! Weights are rounded to eight bits as they are read, so that the whole network fits a core's own cache.
 
-use super::products::{BLOCK, Row, sums};
+use std::array::from_fn;
+
+use super::products::{TILE, Tile, sums};
 use super::vector::{floats, furthest, nearest};
 
 /// The embedded weights, read in the order of the layers.
@@ -19,63 +21,43 @@ impl Weights {
     }
 }
 
-/// The weights of so many outputs.
-struct Block {
-    biases: [f32; BLOCK],
+/// Its outputs are summed in blocks of so many `TILES`. Four are fastest, unless they would be partly empty.
+pub(super) struct Dense<const INPUTS: usize, const OUTPUTS: usize, const TILES: usize = 4> {
+    biases: [f32; OUTPUTS],
     /// What one unit of each output's weights is worth.
-    units: [f32; BLOCK],
-    rows: Vec<Row>,
+    units: [f32; OUTPUTS],
+    /// Block by block, a row for each pair of inputs.
+    rows: Vec<[Tile; TILES]>,
 }
 
-impl Block {
-    /// From the biases and each input's weights.
-    fn rounded(biases: [f32; BLOCK], weights: &[[f32; BLOCK]]) -> Self {
-        let largest = (weights.iter()).fold([1e-6; BLOCK], |largest, row| {
+impl<const INPUTS: usize, const OUTPUTS: usize, const TILES: usize> Dense<INPUTS, OUTPUTS, TILES> {
+    const BLOCK: usize = TILES * TILE;
+
+    /// The biases, then each input's weights.
+    pub(super) fn read(weights: &mut Weights) -> Self {
+        const { assert!(INPUTS.is_multiple_of(2) && INPUTS <= 512 && matches!(TILES, 1 | 2 | 4)) };
+        let biases = weights.floats();
+        let stored: Vec<[f32; OUTPUTS]> = (0..INPUTS).map(|_| weights.floats()).collect();
+        let largest = (stored.iter()).fold([1e-6; OUTPUTS], |largest, row| {
             floats(|output| row[output].abs().max(largest[output]))
         });
         let units = floats(|output| largest[output] / f32::from(i8::MAX));
-        let row = |pair: &[[f32; BLOCK]; 2]| {
-            let mut whole = [[0; 2]; BLOCK];
-            for (input, weights) in pair.iter().enumerate() {
-                for output in 0..BLOCK {
-                    whole[output][input] = nearest(weights[output] / units[output]).1 as i8;
-                }
-            }
-            Row::from(whole)
+        let whole = |row: &[f32; OUTPUTS], output: usize| match row.get(output) {
+            Some(weight) => nearest(weight / units[output]).1 as i8,
+            None => 0,
         };
+        let mut rows = Vec::with_capacity(OUTPUTS.div_ceil(Self::BLOCK) * INPUTS / 2);
+        for first in (0..OUTPUTS).step_by(Self::BLOCK) {
+            for [even, odd] in stored.as_chunks().0 {
+                let pair = |output| [whole(even, output), whole(odd, output)];
+                let tile = |tile| Tile::from(from_fn(|n| pair(first + tile * TILE + n)));
+                rows.push(from_fn(tile));
+            }
+        }
         Self {
             biases,
             units,
-            rows: weights.as_chunks().0.iter().map(row).collect(),
-        }
-    }
-
-    /// Turns sums into outputs, given what one unit of the inputs is worth.
-    #[inline(always)]
-    fn write(&self, sums: &[i32; BLOCK], unit: f32, outputs: &mut [f32]) {
-        for (n, output) in outputs.iter_mut().take(BLOCK).enumerate() {
-            *output = sums[n] as f32 * unit * self.units[n] + self.biases[n];
-        }
-    }
-}
-
-pub(super) struct Dense<const INPUTS: usize, const OUTPUTS: usize> {
-    blocks: Vec<Block>,
-}
-
-impl<const INPUTS: usize, const OUTPUTS: usize> Dense<INPUTS, OUTPUTS> {
-    pub(super) fn read(weights: &mut Weights) -> Self {
-        const { assert!(INPUTS.is_multiple_of(2) && INPUTS <= 512) };
-        let blocks = OUTPUTS.div_ceil(BLOCK);
-        let stored: Vec<[f32; BLOCK]> = (0..(INPUTS + 1) * blocks)
-            .map(|_| weights.floats())
-            .collect();
-        let block = |block: usize| {
-            let rows: Vec<_> = stored.iter().skip(block).step_by(blocks).copied().collect();
-            Block::rounded(rows[0], &rows[1..])
-        };
-        Self {
-            blocks: (0..blocks).map(block).collect(),
+            rows,
         }
     }
 
@@ -83,13 +65,18 @@ impl<const INPUTS: usize, const OUTPUTS: usize> Dense<INPUTS, OUTPUTS> {
     pub(super) fn apply(&self, input: &[f32]) -> [f32; OUTPUTS] {
         let input = &input[..INPUTS];
         let unit = (furthest(input, 0.0) + 1e-6) / f32::from(i16::MAX);
-        let whole: [i16; INPUTS] = in_units(input, unit);
-        let mut output = [0.0; OUTPUTS];
-        for (index, block) in self.blocks[..OUTPUTS.div_ceil(BLOCK)].iter().enumerate() {
-            let sums = sums(&block.rows, whole.as_chunks().0);
-            block.write(&sums, unit, &mut output[index * BLOCK..]);
+        self.apply_whole(&in_units(input, unit), unit)
+    }
+
+    /// To inputs in whole units, given what one is worth.
+    #[inline(always)]
+    pub(super) fn apply_whole(&self, input: &[i16; INPUTS], unit: f32) -> [f32; OUTPUTS] {
+        let mut whole = [0; OUTPUTS];
+        for (block, whole) in whole.chunks_mut(Self::BLOCK).enumerate() {
+            let sums = sums(&self.rows[block * INPUTS / 2..], input.as_chunks().0);
+            whole.copy_from_slice(&sums.as_flattened()[..whole.len()]);
         }
-        output
+        floats(|n| whole[n] as f32 * unit * self.units[n] + self.biases[n])
     }
 
     /// With negative outputs cut to zero.
@@ -97,22 +84,6 @@ impl<const INPUTS: usize, const OUTPUTS: usize> Dense<INPUTS, OUTPUTS> {
     pub(super) fn rectified(&self, input: &[f32]) -> [f32; OUTPUTS] {
         let output = self.apply(input);
         floats(|index| output[index].max(0.0))
-    }
-}
-
-/// A layer of one block can be summed in parts, which add up exactly if their inputs share a unit.
-impl<const INPUTS: usize> Dense<INPUTS, BLOCK> {
-    /// Over some inputs in a row, of which the `first` has an even number.
-    #[inline(always)]
-    pub(super) fn sums_from(&self, first: usize, inputs: &[i16]) -> [i32; BLOCK] {
-        sums(&self.blocks[0].rows[first / 2..], inputs.as_chunks().0)
-    }
-
-    #[inline(always)]
-    pub(super) fn outputs(&self, sums: &[i32; BLOCK], unit: f32) -> [f32; BLOCK] {
-        let mut outputs = [0.0; BLOCK];
-        self.blocks[0].write(sums, unit, &mut outputs);
-        outputs
     }
 }
 

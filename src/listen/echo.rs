@@ -4,22 +4,28 @@
 use std::array::from_fn;
 
 use super::dense::{Dense, Weights};
-use super::network::WIDTH;
+use super::network::{NORMAL_UNIT, WIDTH};
 use super::vector::{dot, floats, normalised, softmax, sum, vectorised};
 
 const LAGS: usize = 192;
 const SHORTEST_LAG: usize = 8;
 /// Frames from the longest lag to the present one.
 const KEPT: usize = SHORTEST_LAG + LAGS;
-const KEY: usize = 16;
-const VALUE: usize = 16;
+const KEY: usize = 8;
+const VALUE: usize = 8;
+/// The units that read the profile of the lags.
+const UNITS: usize = 32;
 const ECHOES: usize = 2;
 const CHANNELS: usize = KEY + ECHOES * VALUE;
 /// An echo is fetched this many frames early, so that it tells what is about to come round again.
 const FORESIGHT: usize = 3;
 const MEMORY_FRAMES: f32 = 128.0;
+/// The profile changes slowly, so it is read in the first frame and then only once in so many.
+const STRIDE: u64 = 4;
 /// Lags whose likeness is summed together in registers.
 const RUN: usize = 48;
+/// Sums in which an echo is kept, so that one lag need not wait for the last.
+const WAYS: usize = 4;
 
 /// A frame's values for each echo in turn.
 #[derive(Clone, Copy)]
@@ -29,26 +35,31 @@ struct Values([f32; ECHOES * VALUE]);
 pub(super) struct Echo {
     priors: [[f32; LAGS]; ECHOES],
     sharpness: [f32; ECHOES],
-    project: Dense<WIDTH, CHANNELS>,
-    profile: Dense<LAGS, WIDTH>,
-    merge: Dense<{ WIDTH + ECHOES * VALUE }, WIDTH>,
+    project: Dense<WIDTH, CHANNELS, 2>,
+    profile: Dense<LAGS, UNITS, 2>,
+    merge: Dense<{ UNITS + ECHOES * VALUE }, WIDTH>,
 }
 
 /// What one listener's echo layer remembers.
 pub(super) struct Echoes {
     /// Each key channel's past. It is written twice, so that any stretch of it is one slice.
-    keys: Vec<[f32; 2 * KEPT]>,
+    keys: [[f32; 2 * KEPT]; KEY],
     /// Each frame's values, written twice as well.
     values: Vec<Values>,
     likeness: [f32; LAGS],
+    /// From the last reading of the profile: how much each lag counts in each echo, and what the units said.
+    weights: [[f32; LAGS]; ECHOES],
+    units: [f32; UNITS],
 }
 
 impl Echoes {
     pub(super) fn new() -> Self {
         Self {
-            keys: vec![[0.0; _]; KEY],
+            keys: [[0.0; _]; _],
             values: vec![Values([0.0; _]); 2 * KEPT],
             likeness: [0.0; _],
+            weights: [[0.0; _]; _],
+            units: [0.0; _],
         }
     }
 
@@ -95,46 +106,51 @@ impl Echo {
     #[inline(always)]
     pub(super) fn apply(
         &self,
-        input: &[f32; WIDTH],
+        input: &[i16; WIDTH],
         past: &mut Echoes,
         frame: u64,
     ) -> [f32; WIDTH] {
         let now = (frame % KEPT as u64) as usize;
-        let projected = self.project.apply(input);
+        let projected = self.project.apply_whole(input, NORMAL_UNIT);
         let key: [f32; KEY] = normalised(&floats(|channel| projected[channel]));
         let values = Values(floats(|channel| projected[KEY + channel]));
         (past.values[now], past.values[now + KEPT]) = (values, values);
 
         past.compare(&key, now);
-        let likeness = &past.likeness;
-        let mean = sum(likeness) / LAGS as f32;
-        let centred: [f32; LAGS] = floats(|lag| likeness[lag] - mean);
+        if frame % STRIDE == 1 {
+            self.read_the_profile(past);
+        }
+        let mut heard = [0.0; UNITS + ECHOES * VALUE];
+        heard[..UNITS].copy_from_slice(&past.units);
+        heard[UNITS..].copy_from_slice(&fetch(&past.weights, &past.values[now + 1 + FORESIGHT..]));
+        self.merge.apply(&heard)
+    }
+
+    #[inline(always)]
+    fn read_the_profile(&self, past: &mut Echoes) {
+        let mean = sum(&past.likeness) / LAGS as f32;
+        let centred: [f32; LAGS] = floats(|lag| past.likeness[lag] - mean);
         let scale = (dot(&centred, &centred) / LAGS as f32 + 0.01)
             .sqrt()
             .recip();
         let repeats: [f32; LAGS] = floats(|lag| centred[lag] * scale);
-
-        let mut weights = [[0.0; LAGS]; ECHOES];
-        for (echo, weights) in weights.iter_mut().enumerate() {
+        for (echo, weights) in past.weights.iter_mut().enumerate() {
             *weights = floats(|lag| repeats[lag] * self.sharpness[echo] + self.priors[echo][lag]);
             softmax(weights);
         }
-        let mut heard = [0.0; WIDTH + ECHOES * VALUE];
-        heard[..WIDTH].copy_from_slice(&self.profile.rectified(&repeats));
-        heard[WIDTH..].copy_from_slice(&fetch(&weights, &past.values[now + 1 + FORESIGHT..]));
-        self.merge.apply(&heard)
+        past.units = self.profile.rectified(&repeats);
     }
 }
 
 vectorised! {
     /// Each echo's mean of its own values, weighted by lag.
     fn fetch(weights: &[[f32; LAGS]; ECHOES], values: &[Values]) -> [f32; ECHOES * VALUE] {
-        let mut fetched = [0.0; ECHOES * VALUE];
-        for (lag, Values(values)) in values[..LAGS].iter().enumerate() {
-            for channel in 0..ECHOES * VALUE {
-                fetched[channel] += weights[channel / VALUE][lag] * values[channel];
+        let (mut ways, values) = ([[0.0; ECHOES * VALUE]; WAYS], &values[..LAGS]);
+        for first in (0..LAGS).step_by(WAYS) {
+            for (lag, way) in (first..).zip(&mut ways) {
+                *way = floats(|channel| way[channel] + weights[channel / VALUE][lag] * values[lag].0[channel]);
             }
         }
-        fetched
+        floats(|channel| ways.iter().map(|way| way[channel]).sum())
     }
 }

@@ -1,7 +1,7 @@
 //! Magnitudes to the network's input: the twin of `training/listener/features.py`.
 
 use super::spectrum::{BANDS, PITCHES};
-use super::vector::{average_each, dot, floats, ln, squared_distance, vectorised};
+use super::vector::{average_each, dot, floats, ln, multiply, squared_distance, vectorised};
 
 pub(super) const FEATURES: usize = 176;
 pub(crate) const REGISTERS: usize = 8;
@@ -137,12 +137,15 @@ impl Harmony {
         for (means, frames) in self.0.iter_mut().zip(HARMONY_FRAMES) {
             average_each(means, &chroma, frames);
         }
-        let units = self.0.map(|means| {
-            let scale = (dot(&means, &means) + 0.01).sqrt().recip();
-            means.map(|mean| mean * scale)
+        let mut units = self.0;
+        for unit in &mut units {
+            let scale = (dot(unit, unit) + 0.01).sqrt().recip();
+            multiply(unit, scale);
+        }
+        let changes: [f32; HARMONY_PAIRS.len()] = floats(|pair| {
+            let (short, long) = HARMONY_PAIRS[pair];
+            2.0 * squared_distance(&units[short], &units[long]).sqrt()
         });
-        let changes = HARMONY_PAIRS
-            .map(|(short, long)| 2.0 * squared_distance(&units[short], &units[long]).sqrt());
         floats(|index| {
             if index < 12 {
                 chroma[index]

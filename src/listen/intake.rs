@@ -62,11 +62,6 @@ impl Intake {
         self.peak
     }
 
-    /// Whether half of the frame to come has been taken.
-    pub(super) fn is_past_halfway(&self) -> bool {
-        2.0 * self.filled as f64 >= self.samples_a_frame
-    }
-
     /// Returns how many samples were taken, and whether they ended a frame.
     pub(super) fn take(&mut self, left: &[f32], right: &[f32]) -> (usize, bool) {
         let edge = |frame: u64| (frame as f64 * self.samples_a_frame).round() as u64;

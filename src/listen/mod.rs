@@ -85,10 +85,6 @@ impl Listener {
     /// If so, call `think` before the next ends.
     pub(crate) fn hear(&mut self, left: &[f32], right: &[f32]) -> (usize, bool) {
         let (taken, ended) = self.intake.take(left, right);
-        if self.intake.is_past_halfway() {
-            // In small blocks this one is otherwise idle, and the one that ends the frame is the busiest.
-            self.network.prepare();
-        }
         if !ended {
             return (taken, false);
         }

@@ -192,19 +192,6 @@ fn there_are_fifty_frames_a_second_and_a_click_is_placed_to_the_millisecond_at_a
 }
 
 #[test]
-fn a_frame_that_is_prepared_ahead_is_heard_as_one_that_is_not() {
-    let (signal, frame) = (test_signal(), RATE as usize / 50);
-    let [mut at_once, mut in_parts] = [(); 2].map(|()| listener(RATE as f64));
-    for samples in signal.chunks(frame) {
-        let (most, rest) = samples.split_at(frame - 64);
-        in_parts.hear(most, most);
-        assert!(in_parts.network.prepared && !at_once.network.prepared);
-        assert!(in_parts.hear(rest, rest).1 && at_once.hear(samples, samples).1);
-        assert_eq!(in_parts.think().phase, at_once.think().phase);
-    }
-}
-
-#[test]
 fn a_hit_in_two_parts_is_timed_by_the_first_wherever_a_frame_ends() {
     // Each hit falls a millisecond later in its frame than the one before.
     const APART: usize = 201;

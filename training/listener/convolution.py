@@ -1,4 +1,4 @@
-"""A residual, causal, dilated convolution over normalised rows."""
+"""The wide network's residual, causal, dilated convolution over normalised rows."""
 
 from typing import Any
 

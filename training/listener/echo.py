@@ -18,8 +18,6 @@ from .spectra import Floats
 LAGS = 192
 SHORTEST_LAG = 8
 LONGEST_LAG = SHORTEST_LAG + LAGS - 1
-KEY = 16
-VALUE = 16
 ECHOES = 2
 # An echo is fetched this many frames early, so that it tells what is about to come round again.
 FORESIGHT = 3
@@ -46,7 +44,7 @@ def repetition(keys: Floats, repeats: Floats, scales: Floats) -> None:
     running, ones = np.zeros(LAGS, np.float32), np.full(LAGS, 1 / LAGS, np.float32)
     for t in range(len(repeats)):
         running *= np.float32(1 - 1 / MEMORY_FRAMES)
-        for c in range(KEY):
+        for c in range(len(keys)):
             add_scaled(running, keys[c, t + LONGEST_LAG] / np.float32(MEMORY_FRAMES), keys[c, t:])
         row, mean = repeats[t], dot(running, ones)
         for lag in range(len(row)):
@@ -65,7 +63,7 @@ def repetition_back(keys: Floats, repeats: Floats, scales: Floats, gradient: Flo
             running[lag] = running[lag] * np.float32(1 - 1 / MEMORY_FRAMES) + scale * (
                 back[lag] - mean - along * row[lag]
             )
-        for c in range(KEY):
+        for c in range(len(keys)):
             out[c, t + LONGEST_LAG] += dot(running, keys[c, t:])
             add_scaled(out[c, t : t + LAGS], keys[c, t + LONGEST_LAG], running)
 
@@ -73,14 +71,14 @@ def repetition_back(keys: Floats, repeats: Floats, scales: Floats, gradient: Flo
 @kernel
 def fetch(weights: Floats, values: Floats, out: Floats) -> None:
     for t in range(len(weights)):
-        for c in range(VALUE):
+        for c in range(len(values)):
             out[t, c] = dot(weights[t], values[c, t + FORESIGHT :])
 
 
 @kernel
 def fetch_back(weights: Floats, values: Floats, gradient: Floats, to_weights: Floats, to_values: Floats) -> None:
     for t in range(len(weights)):
-        for c in range(VALUE):
+        for c in range(len(values)):
             add_scaled(to_weights[t], gradient[t, c], values[c, t + FORESIGHT :])
             add_scaled(to_values[c, t + FORESIGHT : t + FORESIGHT + LAGS], gradient[t, c], weights[t])
 
@@ -111,7 +109,7 @@ class Fetch(torch.autograd.Function):
     @staticmethod
     def forward(ctx: Any, weights: Tensor, values: Tensor) -> Tensor:
         ctx.kept = weights.detach().numpy(), values.detach().numpy()
-        out = np.empty((*weights.shape[:2], VALUE), np.float32)
+        out = np.empty((*weights.shape[:2], values.shape[1]), np.float32)
         for clip in zip(*ctx.kept, out, strict=True):
             fetch(*clip)
         return torch.from_numpy(out)
@@ -125,22 +123,36 @@ class Fetch(torch.autograd.Function):
 
 
 class Echo(nn.Module):
-    def __init__(self) -> None:
+    """Its key and each echo have so many `channels`, and so many `units` read the profile of the lags.
+
+    That changes slowly, so it is read only once in each `stride` of frames.
+    """
+
+    def __init__(self, channels: int, units: int, stride: int) -> None:
         super().__init__()
-        self.project = nn.Linear(WIDTH, KEY + ECHOES * VALUE)
-        self.profile = nn.Linear(LAGS, WIDTH)
-        self.merge = nn.Linear(WIDTH + ECHOES * VALUE, WIDTH)
+        self.stride = stride
+        self.project = nn.Linear(WIDTH, (1 + ECHOES) * channels)
+        self.profile = nn.Linear(LAGS, units)
+        self.merge = nn.Linear(units + ECHOES * channels, WIDTH)
         # One echo starts out listening about a beat back, the other about a bar.
         octaves = torch.log2(torch.arange(LONGEST_LAG, SHORTEST_LAG - 1, -1.0))
         self.prior = nn.Parameter(-2 * (octaves - torch.tensor([[4.7], [6.7]])).square())
         self.sharpness = nn.Parameter(torch.full((ECHOES, 1), 2.0))
 
-    def forward(self, x: Tensor) -> Tensor:
-        keys, *values = self.project(normalised(x)).split([KEY] + [VALUE] * ECHOES, -1)
-        repeats = Repeats.apply(history(normalised(keys.float())))
+    def heard(self, x: Tensor) -> Tensor:
+        """The profile's units, then each echo."""
+        keys, *values = self.project(normalised(x)).chunk(1 + ECHOES, -1)
+        repeats = Repeats.apply(history(normalised(keys.float())))[:, :: self.stride]
+
+        def held(rows: Tensor) -> Tensor:
+            return rows if self.stride == 1 else rows.repeat_interleave(self.stride, 1)[:, : x.shape[1]].contiguous()
+
         echoes = [
-            Fetch.apply(torch.addcmul(prior, repeats, sharpness).softmax(-1), history(value))
+            Fetch.apply(held(torch.addcmul(prior, repeats, sharpness).softmax(-1)), history(value))
             for value, sharpness, prior in zip(values, self.sharpness, self.prior, strict=True)
         ]
-        merged: Tensor = x + self.merge(torch.cat([functional.relu(self.profile(repeats)), *echoes], -1))
+        return torch.cat([held(functional.relu(self.profile(repeats))), *echoes], -1)
+
+    def forward(self, x: Tensor) -> Tensor:
+        merged: Tensor = x + self.merge(self.heard(x))
         return merged

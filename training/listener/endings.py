@@ -48,8 +48,11 @@ def missed(logits: Tensor, before: Tensor, labels: Tensor) -> Tensor:
     return STRICTNESS * heard + HOLD * changed
 
 
-def lesson(corpus: Corpus) -> Lesson:
+def audience() -> list[Clip]:
     rng, length = np.random.default_rng(5), SECONDS * RATE
-    audience = [pulseless(applause(rng, length)) for _ in range(CROWDS)]
-    audience += [pulseless(studio.record(rng, voices.speak(rng, length))) for _ in range(SPEAKERS)]
-    return Lesson(STEPS, lambda rng: ending(rng, corpus, audience), missed)
+    crowds = [pulseless(applause(rng, length)) for _ in range(CROWDS)]
+    return crowds + [pulseless(studio.record(rng, voices.speak(rng, length))) for _ in range(SPEAKERS)]
+
+
+def lesson(corpus: Corpus, heard: list[Clip]) -> Lesson:
+    return Lesson(STEPS, lambda rng: ending(rng, corpus, heard), missed)

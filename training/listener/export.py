@@ -12,13 +12,11 @@ from torch import Tensor, nn
 from .counter import TOLD, Counter
 from .echo import Echo
 from .features import features
-from .network import Network, listen
+from .network import Network, Shape, listen
 from .spectra import FPS, RATE, Floats, spectra
 from .steps import clues, pooled
 from .uneven import METERS, Reader
 
-# Rust multiplies this many outputs at a time; a layer is padded to a multiple.
-BLOCK = 64
 FIXTURE_SECONDS = 8
 FIXTURE_EVERY = 25
 # Frames in a beat of the counter's fixture.
@@ -28,7 +26,7 @@ Model = TypeVar("Model", bound=nn.Module)
 
 def dense(weight: Tensor, bias: Tensor) -> Tensor:
     """The bias, then the weights of each input in turn."""
-    return nn.functional.pad(torch.cat([bias[None], weight.T]), (0, -len(bias) % BLOCK))
+    return torch.cat([bias[None], weight.T])
 
 
 def tensors(model: nn.Module) -> Iterator[Tensor]:
@@ -64,9 +62,9 @@ def write(model: Model, path: Path) -> Model:
     return as_run(model)
 
 
-def read(path: Path) -> Network:
+def read(path: Path, shape: Shape) -> Network:
     """The network whose weights those are."""
-    network, stored = Network(), torch.from_numpy(np.fromfile(path, "<i2")).view(torch.bfloat16).float()
+    network, stored = Network(shape), torch.from_numpy(np.fromfile(path, "<i2")).view(torch.bfloat16).float()
     # Writing only moves numbers about, so its gradient moves them back.
     flat(network).backward(stored)
     network.load_state_dict({name: parameter.grad for name, parameter in network.named_parameters()})

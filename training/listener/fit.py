@@ -27,12 +27,16 @@ def orthogonal(updates: Tensor) -> Tensor:
     return x.float()
 
 
+def rate_at(step: int, steps: range) -> float:
+    """A short warm-up, a plateau at RATE, and a straight fall."""
+    return RATE * min((step - steps.start + 1) / 200, 1, (steps.stop - step) / (0.7 * len(steps)) + 0.01)
+
+
 class Trainer:
     """Muon for the hidden matrices, which learns in about half the steps, and AdamW for the rest."""
 
-    def __init__(self) -> None:
-        torch.manual_seed(0)
-        self.network, self.step = Network(), 0
+    def __init__(self, network: Network) -> None:
+        self.network, self.step = network, 0
         named = dict(self.network.named_parameters())
         hidden = [name for name in named if name.endswith("weight") and name != "heads.2.weight"]
         shapes = sorted({named[name].shape for name in hidden})
@@ -45,11 +49,10 @@ class Trainer:
             logits = self.network(inputs)
         return losses(logits, labels)
 
-    def learn(self, corpus: Corpus, rate: float) -> Tensor:
-        inputs, labels = batch(np.random.default_rng(self.step), corpus, CLIPS, FRAMES)
-        terms: Tensor = self.measure(torch.from_numpy(inputs), torch.from_numpy(labels))
+    def learn(self, loss: Tensor, rate: float) -> None:
+        """One step down the loss."""
         self.network.zero_grad()
-        (terms @ torch.tensor(SHARES)).backward()
+        loss.backward()
         torch.nn.utils.clip_grad_norm_(self.network.parameters(), 2.0)
         self.adam.param_groups[0]["lr"] = rate
         self.adam.step()
@@ -62,7 +65,6 @@ class Trainer:
                 for matrix, update in zip(stack, updates, strict=True):
                     matrix.mul_(1 - 0.03 * rate).sub_(update, alpha=0.2 * rate * max(matrix.shape) ** 0.5)
         self.step += 1
-        return terms.detach()
 
     def save(self, path: Path) -> None:
         state = {"network": self.network.state_dict(), "adam": self.adam.state_dict(), "momenta": self.momenta}
@@ -80,13 +82,15 @@ class Trainer:
         return torch.stack([self.measure(*map(torch.from_numpy, pair)).detach() for pair in batches]).mean(0)
 
     def fit(self, corpus: Corpus, held_out: Corpus, steps: range, peak: float, checkpoint: Path) -> None:
-        """Train through `steps`: a short warm-up, a plateau at `peak` times RATE, and a straight fall."""
+        """Train through `steps`, at up to `peak` times RATE."""
         if checkpoint.exists():
             self.load(checkpoint)
         started, recent = time.process_time(), []
         while self.step < steps.stop:
-            shape = min((self.step - steps.start + 1) / 200, 1, (steps.stop - self.step) / (0.7 * len(steps)) + 0.01)
-            recent.append(self.learn(corpus, RATE * peak * shape))
+            inputs, labels = batch(np.random.default_rng(self.step), corpus, CLIPS, FRAMES)
+            terms = self.measure(torch.from_numpy(inputs), torch.from_numpy(labels))
+            self.learn(terms @ torch.tensor(SHARES), peak * rate_at(self.step, steps))
+            recent.append(terms.detach())
             if self.step % STEPS_A_CHECKPOINT == 0 or self.step == steps.stop:
                 self.save(checkpoint)
                 pairs = zip(NAMES, torch.stack(recent).mean(0), self.validate(held_out), strict=True)

@@ -1,8 +1,12 @@
-"""The causal network: the twin of src/listen/network.rs."""
+"""The causal network. A wide one learns from the music and teaches a slim one, the twin of src/listen/network.rs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import torch
 from torch import Tensor, nn
 
+from .bottleneck import Bottleneck
 from .clip import PLACES
 from .convolution import WIDTH, Convolution, normalised
 from .echo import Echo
@@ -19,14 +23,28 @@ HINDSIGHT = 32
 HEADS = (3, PHASES, TEMPI, PLACES, 3, 1)
 
 
+@dataclass(frozen=True)
+class Shape:
+    convolution: Callable[[int], nn.Module]
+    # Hidden units of the stem and of the heads.
+    stem: int
+    heads: int
+    # An echo layer's channels, units and stride.
+    echo: tuple[int, int, int]
+
+
+WIDE = Shape(Convolution, stem=128, heads=128, echo=(16, 64, 1))
+SLIM = Shape(Bottleneck, stem=64, heads=96, echo=(8, 32, 4))
+
+
 class Network(nn.Module):
     """Takes (clips, frames, FEATURES) and gives the heads' logits."""
 
-    def __init__(self) -> None:
+    def __init__(self, shape: Shape) -> None:
         super().__init__()
-        self.stem = nn.Sequential(nn.Linear(FEATURES, 2 * WIDTH), nn.ReLU(), nn.Linear(2 * WIDTH, WIDTH))
-        self.layers = nn.Sequential(*(Convolution(dilation) if dilation else Echo() for dilation in LAYERS))
-        self.heads = nn.Sequential(nn.Linear(WIDTH, 2 * WIDTH), nn.ReLU(), nn.Linear(2 * WIDTH, sum(HEADS)))
+        self.stem = nn.Sequential(nn.Linear(FEATURES, shape.stem), nn.ReLU(), nn.Linear(shape.stem, WIDTH))
+        self.layers = nn.Sequential(*(shape.convolution(layer) if layer else Echo(*shape.echo) for layer in LAYERS))
+        self.heads = nn.Sequential(nn.Linear(WIDTH, shape.heads), nn.ReLU(), nn.Linear(shape.heads, sum(HEADS)))
 
     def gist(self, x: Tensor) -> Tensor:
         """What the heads are read from."""
