@@ -120,12 +120,14 @@ impl Clock {
             return false;
         };
         let old = self.leg.filter(|leg| !leg.running || aim.song == self.song);
-        self.song = aim.song;
         let mut place = match old {
             Some(_) if self.due_frame.ceil() > sample as f64 => return false,
+            // After a count-in there is only a beat until Start, which is too short to catch up in.
+            Some(_) if aim.sure && aim.song != self.song => self.join(self.due_frame, aim),
             Some(old) => self.carry_on(old, aim),
             None => self.join(sample as f64, aim),
         };
+        self.song = aim.song;
         let begins = place.leg.jumped
             || place.slot == 0
             || old.is_none_or(|old| old.signature != place.leg.signature);
@@ -270,6 +272,19 @@ impl Clock {
 mod tests {
     use super::*;
 
+    /// A band at 120 BPM with a downbeat at this second.
+    fn at_120(downbeat: f64) -> Aim {
+        Aim {
+            song: 0,
+            time: Seconds(downbeat),
+            position: Quarters::ZERO,
+            bpm: Bpm::clamped(120.0),
+            signature: Signature::FOUR_FOUR,
+            by_ear: true,
+            sure: true,
+        }
+    }
+
     /// Milliseconds by which the clock is late on each of beats 9 to 15 of a band at 120 BPM, whose aim
     /// moves later by so many seconds at each of `slips`' times.
     fn errors(slips: &[(f64, f64)]) -> Vec<f64> {
@@ -282,15 +297,7 @@ mod tests {
                 .filter(|slip| slip.0 < now)
                 .map(|slip| slip.1)
                 .sum();
-            let aim = Aim {
-                song: 0,
-                time: Seconds(late),
-                position: Quarters::ZERO,
-                bpm: Bpm::clamped(120.0),
-                signature: Signature::FOUR_FOUR,
-                by_ear: true,
-                sure: true,
-            };
+            let aim = at_120(late);
             let due = clock.due_slot;
             clock.advance(sample, Some(&aim), Response::Adaptive);
             if now > 4.25 && clock.due_slot != due && due % QUARTER == 0 {
@@ -298,6 +305,24 @@ mod tests {
             }
         }
         errors
+    }
+
+    #[test]
+    fn start_is_on_a_count_ins_downbeat_though_the_clock_had_guessed_another() {
+        for guessed in [-0.035, -0.02, 0.02, 0.035, 0.2] {
+            let mut clock = Clock::new(SampleRate::clamped(8000.0));
+            let start = (0..20_000).find(|&sample| {
+                let mut aim = at_120(guessed);
+                aim.sure = false;
+                if sample > 12_500 {
+                    (aim.song, aim.time, aim.sure) = (1, Seconds::ZERO, true);
+                }
+                clock.advance(sample, Some(&aim), Response::Adaptive);
+                clock.leg().is_some_and(|leg| leg.running)
+            });
+            let on_time = start.is_some_and(|start| start.abs_diff(16_000) <= 1);
+            assert!(on_time, "{start:?} after {guessed}");
+        }
     }
 
     #[test]
