@@ -47,7 +47,7 @@ const MUSIC_STOPS: f32 = 0.3;
 const FIRST_BELIEF: f32 = 0.5;
 const FIRST_CONFIDENCE: f32 = 0.35;
 /// The clock may start once the seconds of trust, the confidence and the certainties of bar, octave and phase multiply to this.
-const START_PROOF: f64 = 0.35;
+const START_PROOF: f64 = 0.3;
 /// A rival must have this many times the belief of the pulse that is followed.
 const RIVAL_ODDS: f32 = 4.0;
 /// Seconds of trust after which the octave is kept for the rest of the song. A count-in is worth as much.
