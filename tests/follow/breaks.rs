@@ -31,7 +31,7 @@ fn assert_coasts_through(sound: &[f32], rate: f64, bpm: f64) {
 #[test]
 fn it_coasts_in_phase_through_talk() {
     for voice in ["en-gb", "en-us+f3"].map(speech) {
-        for bpm in [84.0, 104.0, 126.0, 150.0] {
+        for bpm in [66.0, 84.0, 104.0, 126.0, 150.0] {
             assert_coasts_through(&voice, SPEECH_RATE, bpm);
         }
     }
