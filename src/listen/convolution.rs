@@ -7,7 +7,7 @@ use super::vector::floats;
 
 const TAPS: usize = 4;
 const KEPT: usize = 16;
-/// How far a kept channel may stray from zero, and what one unit of it is worth.
+/// A kept channel is cut off here, beyond what the shipped weights can reach, so that its units fit sixteen bits.
 const LIMIT: f32 = 32.0;
 const UNIT: f32 = LIMIT / 32_000.0;
 

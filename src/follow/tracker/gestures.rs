@@ -17,7 +17,7 @@ const TAP_LEEWAY: f64 = 0.3;
 const TAP_DOUBT: f64 = 0.015;
 /// The network's agreement with the filter's best pulse above which that pulse's tempo is better than a hand's.
 const HEARD: f32 = 0.3;
-/// Seconds into a song for which it is not, however well the network agrees.
+/// Seconds into a song for which that tempo is only a guess, however well the network agrees.
 const FIRST_GUESS: f64 = 1.5;
 /// The tempi that doubling and halving stay within.
 const COUNTABLE: std::ops::Range<f64> = 20.0..480.0;
