@@ -56,7 +56,7 @@ def teach_the_rest(network: Network, corpus: Corpus, work: Path) -> None:
     polish.polish(network, plain_beats, rest)
     applause.refit(network, *applause.lessons(network, corpus))
     rest.rendered = corpus.rendered + drums.rendered
-    polish.polish(network, endings.lesson(corpus, endings.audience()), rest)
+    polish.polish(network, endings.lesson(corpus), rest)
 
 
 def train_wide(data: Path, work: Path) -> None:

@@ -14,7 +14,7 @@ from .endings import ending
 from .fit import CLIPS, FRAMES, STEPS_A_CHECKPOINT, Trainer, rate_at
 from .loss import NAMES
 from .network import Network
-from .polish import divergences, said
+from .polish import frame_divergences, said
 from .shrink import shrunk
 
 STEPS, PEAK = range(37_000), 0.4
@@ -53,8 +53,9 @@ class Teacher:
 def errors(gist: Tensor, logits: Tensor, taught_gist: Tensor, taught_logits: Tensor) -> Tensor:
     """One for each of COSTS."""
     weights = PULSELESS + (1 - PULSELESS) * taught_logits[..., -1].sigmoid()
-    *heads, _ = divergences(logits, taught_logits, weights / weights.mean())
-    return torch.stack([*heads, divergences(logits, taught_logits)[-1], (gist - taught_gist).square().mean()])
+    *heads, pulse = frame_divergences(logits, taught_logits)
+    weighed = [(head * weights).sum() / weights.sum() for head in heads]
+    return torch.stack([*weighed, pulse.mean(), (gist - taught_gist).square().mean()])
 
 
 def distil(teacher: Teacher, checkpoint: Path) -> Network:

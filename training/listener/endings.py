@@ -54,5 +54,6 @@ def audience() -> list[Clip]:
     return crowds + [pulseless(studio.record(rng, voices.speak(rng, length))) for _ in range(SPEAKERS)]
 
 
-def lesson(corpus: Corpus, heard: list[Clip]) -> Lesson:
+def lesson(corpus: Corpus) -> Lesson:
+    heard = audience()
     return Lesson(STEPS, lambda rng: ending(rng, corpus, heard), missed)

@@ -44,10 +44,15 @@ def log_odds(logits: Tensor) -> list[Tensor]:
     return [head.log_softmax(-1) for head in (*classes, functional.pad(pulse, (1, 0)))]
 
 
-def divergences(logits: Tensor, before: Tensor, weights: Tensor | float = 1.0) -> Tensor:
-    """Kullback-Leibler's, for each head. Frames may have weights."""
+def frame_divergences(logits: Tensor, before: Tensor) -> list[Tensor]:
+    """Kullback-Leibler's, for each head."""
     pairs = zip(log_odds(logits), log_odds(before), strict=True)
-    return torch.stack([((old.exp() * (old - new)).sum(-1) * weights).mean() for new, old in pairs])
+    return [(old.exp() * (old - new)).sum(-1) for new, old in pairs]
+
+
+def divergences(logits: Tensor, before: Tensor) -> Tensor:
+    """Each head's mean over the frames."""
+    return torch.stack([head.mean() for head in frame_divergences(logits, before)])
 
 
 def beats_missed(logits: Tensor, before: Tensor, labels: Tensor) -> Tensor:

@@ -36,7 +36,7 @@ impl From<Pairs> for Tile {
     }
 }
 
-/// With one tile, each of VNNI's sums would wait for the last.
+/// VNNI takes only rows of four tiles: with fewer, each of its sums would wait for the last.
 #[inline(always)]
 pub(in crate::listen) fn sums<const TILES: usize>(
     rows: &[[Tile; TILES]],
