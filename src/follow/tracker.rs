@@ -17,7 +17,7 @@ use super::clock::Aim;
 use super::count_in::CountIn;
 use super::counting::fold;
 use super::metronome::Metronome;
-use super::pulse::{Pulse, PulseFilter};
+use super::pulse::{Pulse, PulseFilter, UPDATE_EVERY};
 use super::recent::{LATELY, Recent};
 use super::song::Song;
 use super::steps::{Lead, Steps};
@@ -31,9 +31,8 @@ use lull::Lull;
 use parting::Parting;
 use spill::Spill;
 
-/// Frames between judgements of the pulse filter, and the seconds that makes.
-const JUDGE_EVERY: u32 = 4;
-const JUDGEMENT: f64 = JUDGE_EVERY as f64 * FRAME;
+/// Seconds between judgements of the pulse filter.
+const JUDGEMENT: f64 = UPDATE_EVERY as f64 * FRAME;
 /// A peak under -80 dBFS is no signal.
 const SILENCE: f32 = 1e-4;
 /// Frames over which the probability of a pulse, the confidence, and that in a rival are averaged.
@@ -98,7 +97,7 @@ pub(super) struct Tracker {
     songs: u64,
     /// The filter's best pulse at the last judgement.
     best: Pulse,
-    unjudged: u32,
+    unjudged: usize,
     running: bool,
     music: bool,
     /// Running averages of the probability of a pulse, of its being in three, of the phase that is
@@ -252,11 +251,11 @@ impl Tracker {
     /// Follows each `hear`, and every few frames judges the pulse filter. The clock may have started in between.
     pub(super) fn reflect(&mut self, running: bool) {
         self.running = running;
-        self.unjudged = (self.unjudged + 1) % JUDGE_EVERY;
+        self.unjudged = (self.unjudged + 1) % UPDATE_EVERY;
         if self.unjudged != 0 {
             return;
         }
-        self.filter.drift();
+        self.filter.update();
         let belief;
         (self.best, belief) = self.filter.best(self.recent.now());
         self.notice_a_parting();
