@@ -21,11 +21,7 @@ const CHANNELS: usize = KEY + ECHOES * VALUE;
 const FORESIGHT: usize = 3;
 const MEMORY_FRAMES: f32 = 128.0;
 /// The profile changes slowly, so it is read in the first frame and then only once in so many.
-const STRIDE: u64 = 4;
-/// Lags whose likeness is summed together in registers.
-const RUN: usize = 48;
-/// Sums in which an echo is kept, so that one lag need not wait for the last.
-const WAYS: usize = 4;
+const STRIDE: usize = 4;
 
 /// A frame's values for each echo in turn.
 #[derive(Clone, Copy)]
@@ -47,9 +43,9 @@ pub(super) struct Echoes {
     /// Each frame's values, written twice as well.
     values: Vec<Values>,
     likeness: [f32; LAGS],
-    /// From the last reading of the profile: how much each lag counts in each echo, and what the units said.
-    weights: [[f32; LAGS]; ECHOES],
+    /// From the last reading of the profile: what the units said, and the echoes of each frame until the next.
     units: [f32; UNITS],
+    fetched: [Values; STRIDE],
 }
 
 impl Echoes {
@@ -58,8 +54,8 @@ impl Echoes {
             keys: [[0.0; _]; _],
             values: vec![Values([0.0; _]); 2 * KEPT],
             likeness: [0.0; _],
-            weights: [[0.0; _]; _],
             units: [0.0; _],
+            fetched: [Values([0.0; _]); _],
         }
     }
 
@@ -67,28 +63,6 @@ impl Echoes {
         self.keys.as_flattened_mut().fill(0.0);
         self.values.fill(Values([0.0; _]));
         self.likeness.fill(0.0);
-    }
-
-    /// Brings the likeness at each lag up to date with a frame's key, and keeps the key.
-    #[inline(always)]
-    fn compare(&mut self, key: &[f32; KEY], now: usize) {
-        for (run, kept) in self
-            .likeness
-            .as_chunks_mut::<RUN>()
-            .0
-            .iter_mut()
-            .enumerate()
-        {
-            let mut likeness = floats(|lag| kept[lag] * (1.0 - 1.0 / MEMORY_FRAMES));
-            for (keys, key) in self.keys.iter().zip(key) {
-                let earlier = &keys[now + 1 + run * RUN..][..RUN];
-                likeness = floats(|lag| likeness[lag] + key / MEMORY_FRAMES * earlier[lag]);
-            }
-            *kept = likeness;
-        }
-        for (keys, &key) in self.keys.iter_mut().zip(key) {
-            (keys[now], keys[now + KEPT]) = (key, key);
-        }
     }
 }
 
@@ -116,41 +90,64 @@ impl Echo {
         let values = Values(floats(|channel| projected[KEY + channel]));
         (past.values[now], past.values[now + KEPT]) = (values, values);
 
-        past.compare(&key, now);
-        if frame % STRIDE == 1 {
-            self.read_the_profile(past);
+        compare(&key, &past.keys, now, &mut past.likeness);
+        for (keys, key) in past.keys.iter_mut().zip(key) {
+            (keys[now], keys[now + KEPT]) = (key, key);
+        }
+        let since_reading = (frame - 1) as usize % STRIDE;
+        if since_reading == 0 {
+            self.read_the_profile(past, now);
         }
         let mut heard = [0.0; UNITS + ECHOES * VALUE];
         heard[..UNITS].copy_from_slice(&past.units);
-        heard[UNITS..].copy_from_slice(&fetch(&past.weights, &past.values[now + 1 + FORESIGHT..]));
+        heard[UNITS..].copy_from_slice(&past.fetched[since_reading].0);
         self.merge.apply(&heard)
     }
 
     #[inline(always)]
-    fn read_the_profile(&self, past: &mut Echoes) {
+    fn read_the_profile(&self, past: &mut Echoes, now: usize) {
         let mean = sum(&past.likeness) / LAGS as f32;
         let centred: [f32; LAGS] = floats(|lag| past.likeness[lag] - mean);
         let scale = (dot(&centred, &centred) / LAGS as f32 + 0.01)
             .sqrt()
             .recip();
         let repeats: [f32; LAGS] = floats(|lag| centred[lag] * scale);
-        for (echo, weights) in past.weights.iter_mut().enumerate() {
+        let mut weights = [[0.0; LAGS]; ECHOES];
+        for (echo, weights) in weights.iter_mut().enumerate() {
             *weights = floats(|lag| repeats[lag] * self.sharpness[echo] + self.priors[echo][lag]);
             softmax(weights);
         }
         past.units = self.profile.rectified(&repeats);
+        past.fetched = fetch(&weights, &past.values[now + 1 + FORESIGHT..]);
     }
 }
 
 vectorised! {
-    /// Each echo's mean of its own values, weighted by lag.
-    fn fetch(weights: &[[f32; LAGS]; ECHOES], values: &[Values]) -> [f32; ECHOES * VALUE] {
-        let (mut ways, values) = ([[0.0; ECHOES * VALUE]; WAYS], &values[..LAGS]);
-        for first in (0..LAGS).step_by(WAYS) {
-            for (lag, way) in (first..).zip(&mut ways) {
-                *way = floats(|channel| way[channel] + weights[channel / VALUE][lag] * values[lag].0[channel]);
+    /// Brings the likeness at each lag up to date with a frame's key.
+    fn compare(key: &[f32; KEY], keys: &[[f32; 2 * KEPT]; KEY], now: usize, likeness: &mut [f32; LAGS]) {
+        let (key, first) = (floats::<KEY>(|channel| key[channel] / MEMORY_FRAMES), now.min(KEPT) + 1);
+        for lag in 0..LAGS {
+            let mut sum = likeness[lag] * (1.0 - 1.0 / MEMORY_FRAMES);
+            for channel in 0..KEY {
+                sum += key[channel] * keys[channel][first..][..LAGS][lag];
+            }
+            likeness[lag] = sum;
+        }
+    }
+}
+
+vectorised! {
+    /// Each echo's mean of its own values, weighted by lag. Even the shortest lag is so long that this is known for a whole stride.
+    fn fetch(weights: &[[f32; LAGS]; ECHOES], values: &[Values]) -> [Values; STRIDE] {
+        const { assert!(FORESIGHT + STRIDE <= SHORTEST_LAG) };
+        let (mut means, values) = ([Values([0.0; _]); STRIDE], &values[..LAGS + STRIDE]);
+        for lag in 0..LAGS {
+            for (frame, Values(mean)) in means.iter_mut().enumerate() {
+                for channel in 0..ECHOES * VALUE {
+                    mean[channel] += weights[channel / VALUE][lag] * values[lag + frame].0[channel];
+                }
             }
         }
-        floats(|channel| ways.iter().map(|way| way[channel]).sum())
+        means
     }
 }
