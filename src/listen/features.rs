@@ -1,7 +1,7 @@
 //! Magnitudes to the network's input: the twin of `training/listener/features.py`.
 
 use super::spectrum::{BANDS, PITCHES};
-use super::vector::{average_each, dot, floats, ln, multiply, squared_distance, vectorised};
+use super::vector::{average_each, dot, floats, ln, multiply, squared_distance, sum, vectorised};
 
 pub(super) const FEATURES: usize = 176;
 pub(crate) const REGISTERS: usize = 8;
@@ -52,14 +52,18 @@ impl Default for Features {
 impl Features {
     /// Sets the values: the bands, their rise, the rise of notes, and the harmony of the bass and of the rest.
     pub(super) fn describe(&mut self, magnitudes: &[f32; BANDS + PITCHES]) {
-        let (mut bands, mut pitches) = ([0.0; BANDS], [0.0; PITCHES]);
-        compress(&magnitudes[..BANDS], &mut self.levels[0], 10.0, &mut bands);
-        compress(&magnitudes[BANDS..], &mut self.levels[1], 3.0, &mut pitches);
+        describe(self, magnitudes);
+    }
+
+    #[inline(always)]
+    fn work_out(&mut self, magnitudes: &[f32; BANDS + PITCHES]) {
+        let bands: [f32; BANDS] = compressed(magnitudes, &mut self.levels[0], 10.0);
+        let pitches: [f32; PITCHES] = compressed(&magnitudes[BANDS..], &mut self.levels[1], 3.0);
         let rises: [f32; BANDS] =
             floats(|band| 2.0 * (bands[band] - self.last_bands[band]).max(0.0));
-        let note_rise = |note: usize| (pitches[note] - self.last_pitches[1][note]).max(0.0);
-        let notes: [f32; NOTE_GROUPS] =
-            floats(|group| (5 * group..5 * group + 5).map(note_rise).sum());
+        let note_rises: [f32; PITCHES] =
+            floats(|note| (pitches[note] - self.last_pitches[1][note]).max(0.0));
+        let notes: [f32; NOTE_GROUPS] = floats(|group| note_rises[5 * group..][..5].iter().sum());
         let bass = self.harmonies[0].follow(&pitches[..BASS]);
         let treble = self.harmonies[1].follow(&pitches[BASS..]);
         let mut filled = 0;
@@ -110,16 +114,20 @@ impl Features {
 }
 
 vectorised! {
-    /// Onto a log scale, relative to the running level.
-    fn compress(magnitudes: &[f32], level: &mut f32, gain: f32, compressed: &mut [f32]) {
-        let power = dot(magnitudes, magnitudes) / magnitudes.len() as f32 + LEVEL_FLOOR;
-        // `average` would take a level near the floor for zero.
-        *level += (power - *level) / LEVEL_FRAMES;
-        let scale = gain / level.sqrt();
-        for (compressed, magnitude) in compressed.iter_mut().zip(magnitudes) {
-            *compressed = ln(1.0 + magnitude * scale);
-        }
+    fn describe(features: &mut Features, magnitudes: &[f32; BANDS + PITCHES]) {
+        features.work_out(magnitudes);
     }
+}
+
+/// Onto a log scale, relative to the running level.
+#[inline(always)]
+fn compressed<const N: usize>(magnitudes: &[f32], level: &mut f32, gain: f32) -> [f32; N] {
+    let magnitudes = &magnitudes[..N];
+    let power = dot(magnitudes, magnitudes) / N as f32 + LEVEL_FLOOR;
+    // `average` would take a level near the floor for zero.
+    *level += (power - *level) / LEVEL_FRAMES;
+    let scale = gain / level.sqrt();
+    floats(|index| ln(1.0 + magnitudes[index] * scale))
 }
 
 /// Running averages of the twelve pitch classes. They drift apart when the chord changes, as it mostly does on a bar line.
@@ -128,9 +136,10 @@ struct Harmony([[f32; 12]; HARMONY_FRAMES.len()]);
 
 impl Harmony {
     /// The pitch classes, then the distance between each pair of averages.
+    #[inline(always)]
     fn follow(&mut self, pitches: &[f32]) -> [f32; HARMONY] {
         let octaves = pitches.as_chunks::<12>().0;
-        let floor = pitches.iter().sum::<f32>() / 12.0;
+        let floor = sum(pitches) / 12.0;
         let chroma: [f32; 12] = floats(|class| {
             (octaves.iter().map(|octave| octave[class]).sum::<f32>() - floor) / octaves.len() as f32
         });

@@ -1,7 +1,7 @@
 //! The lowest bins of a Hann-windowed FFT.
 //!
 //! Real samples are transformed in pairs, as half as many complex ones, and the result is untangled.
-//! `realfft` does that too, but for every bin and one at a time, which costs as much as the transform.
+//! The `realfft` crate does that too, but for every bin and one at a time, which costs as much as the transform.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -34,7 +34,9 @@ impl LowBins {
         let (paired, count) = (length.is_multiple_of(2), wanted.min(length / 2 + 1));
         let fft = planner.plan_fft_forward(if paired { length / 2 } else { length });
         let angle = |n: usize| TAU * n as f64 / length as f64;
-        let hann = |n| ((1.0 - angle(n).cos()) * 2.0 / length as f64) as f32;
+        // Untangling doubles the bins.
+        let gain = if paired { 1.0 } else { 2.0 } / length as f64;
+        let hann = |n| ((1.0 - angle(n).cos()) * gain) as f32;
         let turned = (DC_BINS..count).filter(|_| paired).map(angle);
         let turns = |part: fn(f64) -> f64| turned.clone().map(|by| -part(by) as f32).collect();
         Self {
@@ -97,7 +99,7 @@ vectorised! {
         for bin in 0..count {
             let (own, mirrored) = (rising[bin], falling[count - 1 - bin].conj());
             let turn = Complex32::new(turns[0][bin], turns[1][bin]);
-            let Complex32 { re, im } = (own + mirrored + turn * (own - mirrored)) * 0.5;
+            let Complex32 { re, im } = own + mirrored + turn * (own - mirrored);
             (real[bin], imaginary[bin]) = (re, im);
         }
     }
@@ -120,7 +122,8 @@ mod tests {
                 let found = Complex32::new(real[bin], imaginary[bin]);
                 let term = |n: usize| {
                     let angle = -TAU * (bin * n % length) as f64 / length as f64;
-                    Complex32::from_polar(samples[n] * low.taper[n], angle as f32)
+                    let hann = (1.0 - (TAU * n as f64 / length as f64).cos()) * 2.0 / length as f64;
+                    Complex32::from_polar(samples[n] * hann as f32, angle as f32)
                 };
                 let sum: Complex32 = (0..length).map(term).sum();
                 assert!((found - sum).norm() < 1e-5, "bin {bin} of {length}");

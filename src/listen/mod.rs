@@ -4,6 +4,7 @@
 //! of the frame's start. Frames are counted in samples, so block size changes nothing.
 //! The [`Counter`] runs once a beat instead, on the grid that the follower gives it.
 
+mod bands;
 mod convolution;
 mod counter;
 mod dense;
@@ -34,8 +35,7 @@ pub(crate) use onset::Onset;
 pub(crate) use step::{Middle, PARTS, Sound, Step};
 pub(crate) use uneven::Uneven;
 pub(crate) use vector::{
-    average, dot, exp, floats, furthest, likeliest, ln, multiply, nearest, squared_distance, sum,
-    vectorised,
+    average, dot, exp, floats, furthest, likeliest, ln, nearest, squared_distance, sum, vectorised,
 };
 
 use crate::time::SampleRate;

@@ -4,36 +4,24 @@
 
 use std::sync::Arc;
 
-use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner};
-use rustfft::FftPlanner;
+use rustfft::num_complex::Complex32;
+use rustfft::{Fft, FftPlanner};
 
+use super::bands::Bands;
 use super::fft::LowBins;
-use super::vector::{floats, sum, vectorised};
 
 pub(super) const BANDS: usize = 64;
 pub(super) const PITCHES: usize = 60;
-/// Bins up to the top of the highest band, 10.8 kHz.
-const BINS: usize = 432;
 /// The MIDI number of the lowest semitone, E1.
 const LOWEST_NOTE: f64 = 28.0;
 /// One window, and the 160 ms that tell semitones apart, in samples at 3.2 kHz.
 const LOW_WINDOW: usize = 128;
 const LONG_WINDOW: usize = 512;
-/// Bins that are weighed at a time. Most bands are no wider.
-const RUN: usize = 8;
 
-/// A windowed FFT, summed into triangular bands.
+/// A windowed FFT, summed into bands.
 struct Analyser {
     fft: LowBins,
-    runs: Vec<Run>,
-}
-
-/// Part of a band: its weights for some bins in a row.
-struct Run {
-    band: u16,
-    first: u16,
-    weights: [f32; RUN],
+    bands: Bands,
 }
 
 impl Analyser {
@@ -44,63 +32,23 @@ impl Analyser {
         bands: usize,
         centre: impl Fn(f64) -> f64,
     ) -> Self {
-        let triangle = |band: u16| {
-            let [lower, middle, upper] = [0, 1, 2].map(|n| centre(f64::from(band + n)));
-            let (below, above) = ((middle - lower).max(1.0), (upper - middle).max(1.0));
-            let weight = move |bin: usize| {
-                1.0 - ((middle - bin as f64) / below).max((bin as f64 - middle) / above)
-            };
-            ((middle - below).ceil() as usize..BINS)
-                .step_by(RUN)
-                .take_while(move |&bin| weight(bin) > -1e-6)
-                .map(move |bin| Run {
-                    band,
-                    first: bin as u16,
-                    weights: floats(|lane| weight(bin + lane).max(0.0) as f32),
-                })
-                .enumerate()
-        };
-        // Each band's first run, then each one's second, so that no sum waits for the last.
-        let mut runs: Vec<_> = (0..bands as u16).flat_map(triangle).collect();
-        runs.sort_by_key(|&(nth, _)| nth);
-        let ends = runs.iter().map(|(_, run)| usize::from(run.first) + RUN);
+        let bands = Bands::new(bands, centre);
         Self {
-            fft: LowBins::new(planner, length, ends.fold(0, usize::max).min(BINS)),
-            runs: runs.into_iter().map(|(_, run)| run).collect(),
+            fft: LowBins::new(planner, length, bands.bins()),
+            bands,
         }
     }
 
     fn measure(&mut self, samples: &[f32], magnitudes: &mut [f32]) {
         self.fft.transform(samples);
-        sum_bands(self.fft.bins(), &self.runs, magnitudes);
-    }
-}
-
-vectorised! {
-    fn sum_bands([real, imaginary]: [&[f32]; 2], runs: &[Run], magnitudes: &mut [f32]) {
-        let mut powers = [0.0; BINS + RUN];
-        for (power, (real, imaginary)) in powers.iter_mut().zip(real.iter().zip(imaginary)) {
-            *power = real * real + imaginary * imaginary;
-        }
-        let mut sums = [[0.0; RUN]; BANDS];
-        for run in runs {
-            let sums = &mut sums[usize::from(run.band)];
-            let powers = &powers[usize::from(run.first)..][..RUN];
-            *sums = floats(|lane| sums[lane] + powers[lane] * run.weights[lane]);
-        }
-        for (magnitude, sums) in magnitudes.iter_mut().zip(&sums) {
-            *magnitude = sum(sums);
-        }
-        for magnitude in magnitudes {
-            *magnitude = magnitude.sqrt();
-        }
+        self.bands.measure(self.fft.bins(), magnitudes);
     }
 }
 
 pub(super) struct Spectrum {
     short: Analyser,
     long: Analyser,
-    inverse: Arc<dyn ComplexToReal<f32>>,
+    inverse: Arc<dyn Fft<f32>>,
     scratch: Vec<Complex32>,
     /// The signal at 3.2 kHz, and after it half a window that the next frame completes.
     low: [f32; LONG_WINDOW + LOW_WINDOW / 2],
@@ -110,7 +58,7 @@ pub(super) struct Spectrum {
 impl Spectrum {
     pub(super) fn new(window: usize) -> Self {
         let mut planner = FftPlanner::new();
-        let inverse = RealFftPlanner::new().plan_fft_inverse(LOW_WINDOW);
+        let inverse = planner.plan_fft_inverse(LOW_WINDOW);
         let semitone = |n: f64| 440.0 * ((n - 1.0 + LOWEST_NOTE - 69.0) / 12.0).exp2() / 6.25;
         Self {
             // One bin a band at the bottom, widening to fourteen bands an octave at the top.
@@ -118,7 +66,7 @@ impl Spectrum {
                 1.0 + 21.4 * (n / 21.4).exp_m1()
             }),
             long: Analyser::new(&mut planner, LONG_WINDOW, PITCHES, semitone),
-            scratch: inverse.make_scratch_vec(),
+            scratch: vec![Complex32::ZERO; inverse.get_inplace_scratch_len()],
             inverse,
             low: [0.0; _],
             magnitudes: [0.0; _],
@@ -136,19 +84,20 @@ impl Spectrum {
         self.short.measure(window, bands);
 
         // Hann windows a half apart add up to one, so overlapping the low bins decimates the signal.
-        let (mut bins, mut decimated) = ([Complex32::ZERO; HALF + 1], [0.0; LOW_WINDOW]);
+        // The negative frequencies are left out, which halves the real part.
+        let mut decimated = [Complex32::ZERO; LOW_WINDOW];
         let [real, imaginary] = self.short.fft.bins();
-        for (low, (&real, &imaginary)) in bins[..HALF].iter_mut().zip(real.iter().zip(imaginary)) {
-            *low = Complex32::new(real, imaginary) * 0.25;
+        for (low, (&real, &imaginary)) in
+            (decimated[..HALF].iter_mut()).zip(real.iter().zip(imaginary))
+        {
+            *low = Complex32::new(real, imaginary) * 0.5;
         }
-        // The lengths are right and both end bins are zero, so this cannot fail.
-        let _ = self
-            .inverse
-            .process_with_scratch(&mut bins, &mut decimated, &mut self.scratch);
+        self.inverse
+            .process_with_scratch(&mut decimated, &mut self.scratch);
         self.low.copy_within(HALF.., 0);
         self.low[LONG_WINDOW..].fill(0.0);
-        for (low, sample) in self.low[LONG_WINDOW - HALF..].iter_mut().zip(decimated) {
-            *low += sample;
+        for (low, sample) in self.low[LONG_WINDOW - HALF..].iter_mut().zip(&decimated) {
+            *low += sample.re;
         }
         self.long.measure(&self.low, pitches);
         &self.magnitudes

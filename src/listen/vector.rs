@@ -142,7 +142,7 @@ pub(super) fn variance(values: &[f32], mean: f32) -> f32 {
 
 /// In a loop over rows, the compiler would take one value from each row instead.
 #[inline(always)]
-pub(crate) fn multiply(values: &mut [f32], factor: f32) {
+pub(super) fn multiply(values: &mut [f32], factor: f32) {
     let (fours, rest) = values.as_chunks_mut::<4>();
     for four in fours {
         *four = (f32x4::from(*four) * factor).into();
