@@ -121,7 +121,7 @@ impl Clock {
         };
         let old = self.leg.filter(|leg| !leg.running || aim.song == self.song);
         let mut place = match old {
-            Some(_) if self.due_frame.ceil() > sample as f64 => return false,
+            Some(_) if self.due_frame > sample as f64 => return false,
             // After a count-in there is only a beat until Start, which is too short to catch up in.
             Some(_) if aim.sure && aim.song != self.song => self.join(self.due_frame, aim),
             Some(old) => self.carry_on(old, aim),

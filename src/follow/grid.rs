@@ -161,6 +161,8 @@ pub(super) struct Grid {
     feel: Feel,
     stride: Stride,
     pulse: Pulse,
+    /// Of the next step's second.
+    variance: f64,
 }
 
 impl Grid {
@@ -186,6 +188,7 @@ impl Grid {
             feel: Feel::new(),
             stride: Stride::new(pulse.period),
             pulse,
+            variance: spread[0][0],
         }
     }
 
@@ -199,7 +202,7 @@ impl Grid {
 
     /// The standard deviation of the next step's second.
     pub(super) fn doubt(&self) -> f64 {
-        blend(&self.estimates, self.beliefs).spread[0][0].sqrt()
+        self.variance.sqrt()
     }
 
     /// Takes in the notes that have sounded since the last step.
@@ -275,7 +278,9 @@ impl Grid {
     }
 
     fn predict(&mut self) {
-        let [next, period, trend] = blend(&self.estimates, self.beliefs).mean;
+        let estimate = blend(&self.estimates, self.beliefs);
+        let [next, period, trend] = estimate.mean;
+        self.variance = estimate.spread[0][0];
         // The clock sets a tempo for the beats to come, so it is given the period that they will have.
         self.pulse = Pulse {
             period: (period + trend).clamp(PERIODS.0, PERIODS.1),

@@ -22,7 +22,7 @@ pub(crate) struct Evidence([u8; 8]);
 
 /// A share from 0 to 1 above a class in the `low` lowest bits.
 fn pack(share: f32, class: usize, low: u32) -> u8 {
-    ((share.min(1.0) * f32::from(u8::MAX >> low)).round() as u8) << low | class as u8
+    ((share.min(1.0) * f32::from(u8::MAX >> low) + 0.5) as u8) << low | class as u8
 }
 
 fn unpack(byte: u8, low: u32) -> (f32, usize) {

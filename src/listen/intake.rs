@@ -19,7 +19,9 @@ pub(super) struct Intake {
     frames: u64,
     /// The mid and the side of the frame to come.
     channels: [Vec<f32>; 2],
+    /// The samples that it has, of so many.
     filled: usize,
+    length: usize,
     /// The last two frames.
     window: Vec<f32>,
     polarity: Polarity,
@@ -34,6 +36,12 @@ struct Polarity {
     heard: usize,
 }
 
+/// The samples in the frame with this number.
+fn length_of(frame: u64, samples_a_frame: f64) -> usize {
+    let edge = |frame: u64| (frame as f64 * samples_a_frame).round() as u64;
+    (edge(frame + 1) - edge(frame)) as usize
+}
+
 impl Intake {
     pub(super) fn new(rate: SampleRate) -> Self {
         let samples_a_frame = (rate.get() / Evidence::PER_SECOND as f64).max(2.0);
@@ -42,6 +50,7 @@ impl Intake {
             frames: 0,
             channels: [(); 2].map(|()| vec![0.0; samples_a_frame as usize + 2]),
             filled: 0,
+            length: length_of(0, samples_a_frame),
             window: vec![0.0; (2.0 * samples_a_frame).round() as usize],
             polarity: Polarity::default(),
             peak: 0.0,
@@ -49,8 +58,14 @@ impl Intake {
     }
 
     pub(super) fn reset(&mut self) {
-        (self.frames, self.filled, self.polarity) = (0, 0, Polarity::default());
+        self.begin(0);
+        self.polarity = Polarity::default();
         self.window.fill(0.0);
+    }
+
+    fn begin(&mut self, frame: u64) {
+        (self.frames, self.filled) = (frame, 0);
+        self.length = length_of(frame, self.samples_a_frame);
     }
 
     pub(super) fn window(&self) -> &[f32] {
@@ -64,8 +79,7 @@ impl Intake {
 
     /// Returns how many samples were taken, and whether they ended a frame.
     pub(super) fn take(&mut self, left: &[f32], right: &[f32]) -> (usize, bool) {
-        let edge = |frame: u64| (frame as f64 * self.samples_a_frame).round() as u64;
-        let length = (edge(self.frames + 1) - edge(self.frames)) as usize;
+        let length = self.length;
         let taken = (length - self.filled).min(left.len()).min(right.len());
         let [mid, side] = (self.channels.each_mut()).map(|channel| &mut channel[self.filled..]);
         encode(&left[..taken], right, mid, side);
@@ -73,7 +87,7 @@ impl Intake {
         if self.filled < length {
             return (taken, false);
         }
-        (self.frames, self.filled) = (self.frames + 1, 0);
+        self.begin(self.frames + 1);
         self.window.copy_within(length.., 0);
         let newest = self.window.len() - length;
         let frame = self.channels.each_ref().map(|channel| &channel[..length]);
