@@ -94,7 +94,7 @@ def train_counter(data: Path, work: Path, out: Path) -> None:
     network = export.read(out / "weights.bin", SLIM)
     render.render(data, work / "songs", SONG_SHARDS, seconds=SONG_SECONDS)
     recordings.collect(work / "packages", work / "recorded")
-    label.label(network, work / "recorded", work / "labelled-songs", SONG_SECONDS)
+    label.label(export.read(WIDE_WEIGHTS, WIDE), work / "recorded", work / "labelled-songs", SONG_SECONDS)
     corpus = corpus_in(work / "songs")
     corpus.recorded = list(filter(label.is_usual, clips_in(work / "labelled-songs")))
     counting.gather(network, corpus, work / "medleys", MEDLEY_SHARDS)
