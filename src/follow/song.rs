@@ -169,12 +169,13 @@ impl Song {
     }
 
     /// Moves to the same beat at a new tempo, and keeps what is known of the bar if it can. By now the two
-    /// may be over half a step apart, so the count is carried across from when they were closer.
-    pub(super) fn catch_up(&mut self, grid: Steps) {
-        let closer = grid.pulse().next - STEPS_APART * grid.pulse().period;
-        let quarters = self.quarters_at(closer);
+    /// may be over half a step apart, so the count is carried across from when they were closer. That goes by
+    /// the new `period`: a grid that is traced back through the change has some of the old one.
+    pub(super) fn catch_up(&mut self, grid: Steps, period: f64) {
+        let closer = grid.pulse().next - STEPS_APART * period;
+        let passed = self.pulse().phase_at(closer) + STEPS_APART;
         self.grid = grid;
-        match ((quarters - self.quarters_at(closer)) / self.bars.step()).round() {
+        match passed.round() {
             0.0 => {}
             1.0 => self.advance(),
             steps => self
@@ -198,10 +199,11 @@ impl Song {
         settings: &Settings,
     ) {
         let held = self.pulse();
-        let along = (grid.pulse().period / held.period).log2().abs() < NEAR_TEMPO
+        let period = grid.pulse().period;
+        let along = (period / held.period).log2().abs() < NEAR_TEMPO
             && wrapped(held.phase_at(now), 1.0).abs() < TAPPED_ALONG;
         if along && step == self.bars.step() && self.bars.position().fract() == 0.0 {
-            self.catch_up(grid);
+            self.catch_up(grid, period);
             self.imprint = Imprint::BLANK;
         } else {
             // By the next step, a count at another tempo has run away from the taps'.

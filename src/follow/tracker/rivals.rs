@@ -148,9 +148,9 @@ impl Tracker {
                 };
                 followed.song.move_to(grid, step, grain, &self.settings);
             }
-            Kind::Near => followed.song.catch_up(grid),
+            Kind::Near => followed.song.catch_up(grid, rival.period),
             // This keeps the clock between the network's beats, if the player put it there.
-            Kind::Moved if followed.vouched => followed.song.catch_up(grid),
+            Kind::Moved if followed.vouched => followed.song.catch_up(grid, rival.period),
             Kind::Offbeat | Kind::Moved => {
                 // In a bar of four and a half pulses, the next bar's fall between this one's.
                 let grain = if followed.song.bars().steps().fract() == 0.5 {
