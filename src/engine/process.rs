@@ -19,7 +19,7 @@ use crate::sync::{AudioRoute, EventRoute, Gait, Grid, Head, Wires};
 use crate::time::{Frames, SampleRate, Seconds};
 
 /// The most samples handled at a time. It bounds what waits in the queues, whatever the block.
-const CHUNK: usize = 256;
+const CHUNK: usize = 1024;
 /// How long the level takes to fall to a third.
 const LEVEL_FALL: Seconds = Seconds(0.3);
 /// A level below this, -80 dB, reads as none.
