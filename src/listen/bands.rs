@@ -31,6 +31,8 @@ struct Triangle {
     middle: f64,
     below: f64,
     above: f64,
+    /// The first bin that is not there.
+    end: usize,
 }
 
 impl Triangle {
@@ -48,7 +50,7 @@ impl Triangle {
             let bin = self.start(run) + lane;
             let off = bin as f64 - self.middle;
             let weight = 1.0 - (-off / self.below).max(off / self.above);
-            if bin < BINS {
+            if bin < self.end {
                 weight.max(0.0) as f32
             } else {
                 0.0
@@ -58,8 +60,8 @@ impl Triangle {
 }
 
 impl Bands {
-    /// `centre(n)` is the bin that band `n` is centred on, counted from 1.
-    pub(super) fn new(bands: usize, centre: impl Fn(f64) -> f64) -> Self {
+    /// `centre(n)` is the bin that band `n` is centred on, counted from 1. The FFT has so many `bins`.
+    pub(super) fn new(bands: usize, bins: usize, centre: impl Fn(f64) -> f64) -> Self {
         let triangle = |band: usize| {
             let [lower, middle, upper] = [0, 1, 2].map(|n| centre((band + n) as f64));
             let (below, above) = ((middle - lower).max(1.0), (upper - middle).max(1.0));
@@ -67,6 +69,7 @@ impl Bands {
                 middle,
                 below,
                 above,
+                end: bins.min(BINS),
             }
         };
         let group = |first: usize| {

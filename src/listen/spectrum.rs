@@ -32,7 +32,7 @@ impl Analyser {
         bands: usize,
         centre: impl Fn(f64) -> f64,
     ) -> Self {
-        let bands = Bands::new(bands, centre);
+        let bands = Bands::new(bands, length / 2 + 1, centre);
         Self {
             fft: LowBins::new(planner, length, bands.bins()),
             bands,

@@ -174,7 +174,7 @@ pub(super) fn softmax(values: &mut [f32]) {
 /// Moves a running average towards a value, and lets it come to rest at zero instead of among the denormals.
 #[inline(always)]
 pub(crate) fn average(mean: &mut f32, value: f32, frames: f32) {
-    let moved = *mean + (value - *mean) / frames;
+    let moved = *mean + (value - *mean) * frames.recip();
     *mean = if moved.abs() < 1e-15 { 0.0 } else { moved };
 }
 
