@@ -117,3 +117,34 @@ vectorised! {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bands_are_plain_triangular_sums_of_the_bins_that_there_are() {
+        let centre = |n: f64| 1.0 + 0.3 * n + 0.095 * n * n;
+        for there in [3, 161, 321, 883] {
+            let mut random = fastrand::Rng::with_seed(1);
+            let real: Vec<f32> = (0..there.min(BINS)).map(|_| random.f32()).collect();
+            let (mut bands, mut found) = (Bands::new(64, there, centre), [f32::NAN; 64]);
+            let given = &real[..real.len().min(bands.bins())];
+            bands.measure([given, given], &mut found);
+            for (band, found) in (0..).zip(found) {
+                let [lower, middle, upper] = [0, 1, 2].map(|n| centre(f64::from(band + n)));
+                let power = |(bin, &real): (i32, &f32)| {
+                    let off = f64::from(bin) - middle;
+                    let reach = if off < 0.0 {
+                        middle - lower
+                    } else {
+                        upper - middle
+                    };
+                    (1.0 - off.abs() / reach.max(1.0)).max(0.0) as f32 * 2.0 * real * real
+                };
+                let plain = (0..).zip(&real).map(power).sum::<f32>().sqrt();
+                assert!((found - plain).abs() < 1e-5, "band {band} of {there} bins");
+            }
+        }
+    }
+}
