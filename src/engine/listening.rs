@@ -3,8 +3,8 @@
 use super::history::History;
 use crate::follow::{Follower, Leg};
 use crate::listen::Evidence;
-use crate::sync::{Gait, Line, SLACK};
-use crate::time::SampleRate;
+use crate::sync::{Gait, Line};
+use crate::time::{SLACK, SampleRate};
 
 pub(super) struct Listening {
     pub follower: Follower,
@@ -47,8 +47,8 @@ impl Listening {
             match step.leg {
                 Some(leg) if step.fresh || latest.is_none() => {
                     let line = self.line_of(&leg, latest);
-                    self.history
-                        .push(line.frame.clamp(sample - 1.0 + SLACK, sample), Some(line));
+                    let from = (line.frame - SLACK).clamp(sample - 1.0 + SLACK, sample);
+                    self.history.push(from, Some(line));
                 }
                 None if latest.is_some() => self.history.push(sample, None),
                 _ => {}

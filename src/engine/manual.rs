@@ -6,8 +6,8 @@
 use super::Gesture;
 use super::history::History;
 use super::taps::{Tap, Taps};
-use crate::sync::{Course, Line, SLACK, Stretch, TICK};
-use crate::time::{Bpm, Frames, Quarters, SampleRate, Seconds, Signature};
+use crate::sync::{Course, Line, Stretch, TICK};
+use crate::time::{Bpm, Frames, Quarters, SLACK, SampleRate, Seconds, Signature};
 
 /// One nudge: enough to hear against a band, little enough to find the spot.
 const NUDGE: Seconds = Seconds(0.01);

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::Stand;
 use super::playhead::Playhead;
 use crate::map::TempoMap;
-use crate::sync::{Course, Line, SLACK, Stretch, TICK};
-use crate::time::{Frames, Quarters, SampleRate, Seconds};
+use crate::sync::{Course, Line, Stretch, TICK};
+use crate::time::{Frames, Quarters, SLACK, SampleRate, Seconds};
 
 pub(super) struct Playback {
     rate: SampleRate,

@@ -2,7 +2,7 @@
 
 use super::pulse::Pulse;
 use super::{Response, wrapped};
-use crate::time::{Bpm, Frames, Quarters, SampleRate, Seconds, Signature};
+use crate::time::{Bpm, Frames, Quarters, SLACK, SampleRate, Seconds, Signature};
 
 /// Positions are whole slots: half a MIDI tick, so that any bar is a whole number of them.
 const QUARTER: i64 = 48;
@@ -36,7 +36,7 @@ pub(super) struct Aim {
 /// A stretch of constant tempo within one bar.
 ///
 /// Position `q` sounds on sample `ceil(frame + (q - quarters) * frames a quarter)`. A leg takes
-/// effect on sample `ceil(frame)` and owns the tick that it begins on.
+/// effect on sample `ceil(frame)` and owns the tick that it begins on. Both allow for [`SLACK`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Leg {
     pub(crate) frame: f64,
@@ -109,7 +109,9 @@ impl Clock {
 
     pub(super) fn samples_until_due(&self, sample: u64) -> usize {
         self.leg.map_or(usize::MAX, |_| {
-            (self.due_frame.ceil() as u64).saturating_sub(sample).max(1) as usize
+            ((self.due_frame - SLACK).ceil() as u64)
+                .saturating_sub(sample)
+                .max(1) as usize
         })
     }
 
@@ -121,7 +123,7 @@ impl Clock {
         };
         let old = self.leg.filter(|leg| !leg.running || aim.song == self.song);
         let mut place = match old {
-            Some(_) if self.due_frame > sample as f64 => return false,
+            Some(_) if self.due_frame - SLACK > sample as f64 => return false,
             // After a count-in there is only a beat until Start, which is too short to catch up in.
             Some(_) if aim.sure && aim.song != self.song => self.join(self.due_frame, aim),
             Some(old) => self.carry_on(old, aim),
@@ -322,6 +324,19 @@ mod tests {
             });
             let on_time = start.is_some_and(|start| start.abs_diff(16_000) <= 1);
             assert!(on_time, "{start:?} after {guessed}");
+        }
+    }
+
+    /// Or else the leg before it would give that tick too.
+    #[test]
+    fn a_leg_begins_on_the_sample_of_its_first_tick() {
+        for (late, expected) in [(0.5 * SLACK, 16_000), (2.0 * SLACK, 16_001)] {
+            let mut clock = Clock::new(SampleRate::clamped(8000.0));
+            let start = (100..20_000).find(|&sample| {
+                clock.advance(sample, Some(&at_120(late / 8000.0)), Response::Adaptive);
+                clock.leg().is_some_and(|leg| leg.running)
+            });
+            assert_eq!(start, Some(expected));
         }
     }
 

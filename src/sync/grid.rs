@@ -1,7 +1,7 @@
 //! Counts evenly spaced musical marks through spans, so that none is lost or given twice.
 
-use super::{Line, SLACK, Span};
-use crate::time::Quarters;
+use super::{Line, Span};
+use crate::time::{Quarters, SLACK};
 
 /// Positions closer than this share of a step are the same mark.
 const SAME_MARK: f64 = 1e-6;

@@ -1,7 +1,7 @@
 //! Reads a course at an offset and cuts it into spans.
 
-use super::{Line, SLACK, Span};
-use crate::time::Bpm;
+use super::{Line, Span};
+use crate::time::{Bpm, SLACK};
 
 /// Samples of delay gained or shed in one sample while an offset changes. The route runs this much
 /// slow or fast meanwhile: more settles sooner, less is harder to hear. A power of two keeps the

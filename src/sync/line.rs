@@ -1,13 +1,9 @@
 //! The straight line that ties samples to musical position while the tempo is constant.
 
-use crate::time::{Bpm, Quarters, SampleRate, Signature};
+use crate::time::{Bpm, Quarters, SLACK, SampleRate, Signature};
 
 /// One tick of a MIDI clock.
 pub(crate) const TICK: Quarters = Quarters(1.0 / 24.0);
-
-/// An event this little after a sample, in samples, still sounds on it. It is above the rounding
-/// error of a week's sample count, so that an even tempo gives evenly spaced ticks.
-pub(crate) const SLACK: f64 = 1e-4;
 
 /// How much of the clock a line drives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

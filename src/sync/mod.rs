@@ -23,7 +23,7 @@ mod voice;
 pub(crate) use audio_out::AudioRoute;
 pub(crate) use grid::Grid;
 pub(crate) use head::{Course, Head, Stretch, Window};
-pub(crate) use line::{Gait, Line, SLACK, TICK};
+pub(crate) use line::{Gait, Line, TICK};
 pub use midi::Midi;
 pub(crate) use outbox::EventRoute;
 pub(crate) use ports::Wires;

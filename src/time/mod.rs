@@ -13,6 +13,10 @@ pub use sample_rate::SampleRate;
 pub use signature::Signature;
 pub use units::{Frames, Pulses, Quarters, Seconds};
 
+/// An event this little after a sample, in samples, still sounds on it. It is above the rounding
+/// error of a week's sample count, so that an even tempo gives evenly spaced ticks.
+pub(crate) const SLACK: f64 = 1e-4;
+
 /// A number or a text that is not a tempo, a signature or a sample rate.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
