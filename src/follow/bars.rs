@@ -12,6 +12,8 @@ use filter::{BarFilter, MOST_PLACES};
 /// The filter hears the same evidence over and over, and so overstates its odds.
 const COUNTERS_PERSUASION: f32 = 3.0;
 const FILTERS_PERSUASION: f32 = 40.0;
+/// The same under a metronome. Unless one click has an accent, the counter's beliefs only wander.
+const GUESSES_PERSUASION: f32 = 20.0;
 /// The belief with which the counter begins again when the filter overrules it.
 const PLAIN_BELIEF: f32 = 0.9;
 /// The signatures that are told apart by ear.
@@ -192,9 +194,15 @@ impl Bars {
         filter.weigh(|place| counter.beliefs(steps)[place], &heard.sound, held);
         // A machine's groove may come round early by one telltale note, which the counter takes for a whim.
         let least = FILTERS_PERSUASION * filter.belief_in(held);
-        if let Some(place) = (0..steps).find(|&place| filter.belief_in(place) > least) {
+        let plain = (0..steps).find(|&place| filter.belief_in(place) > least);
+        let (plain, persuasion) = if running && counter.is_guessing() {
+            (None, GUESSES_PERSUASION)
+        } else {
+            (plain, margin(COUNTERS_PERSUASION))
+        };
+        if let Some(place) = plain {
             self.place(place as f64 + self.position.fract(), PLAIN_BELIEF);
-        } else if self.take_likeliest(margin(COUNTERS_PERSUASION)) {
+        } else if self.take_likeliest(persuasion) {
             self.filter = Some(BarFilter::new(self.steps() as usize, self.held(), 0.0));
         }
     }

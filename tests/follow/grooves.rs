@@ -73,6 +73,23 @@ fn a_bare_metronome_is_followed() {
 }
 
 #[test]
+fn a_bare_metronome_keeps_the_count_that_it_started_with() {
+    let recounted = |&bpm: &f64| {
+        let mut take = Band::steady(bpm, 128)
+            .groove(Groove::Metronome)
+            .render(RATE);
+        add_echo(&mut take.samples, 0.03, 0.3);
+        let log = Stage::new().finish(&take);
+        (
+            log.times_of(Midi::Start).len(),
+            log.times_of(Midi::Stop).len(),
+        ) != (1, 0)
+    };
+    let tempi = [73.0, 97.0, 118.0, 133.0, 147.0, 160.3, 171.0];
+    assert_eq!(tempi.into_iter().find(recounted), None);
+}
+
+#[test]
 fn a_very_slow_metronome_is_neither_missed_nor_doubled() {
     for bpm in [40.0, 42.0, 45.0, 50.0, 55.0] {
         println!("{bpm} BPM");
