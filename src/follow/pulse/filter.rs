@@ -225,6 +225,7 @@ vectorised! {
 }
 
 vectorised! {
+    /// Fills `weighed` and `shares`: by the network, and then the sharpened rows by their further odds.
     fn weigh(filter: &mut PulseFilter) {
         let PulseFilter { rows, weighed, shares, tempi, sharpened, .. } = filter;
         let (rows, weighed) = (&rows[..ROWS], &mut weighed[..ROWS]);
@@ -248,7 +249,8 @@ vectorised! {
 }
 
 vectorised! {
-    /// A sweep up and a sweep down spread each row over its neighbours with an exponential fall.
+    /// Turns each ring back to a step, and lets it slip.
+    /// A sweep up and a sweep down then spread each row over its neighbours with an exponential fall.
     fn drift(rows: &mut [Row], weighed: &mut [Unrolled], angles: &mut Column, shares: &Column) {
         const LEAVING: f32 = DRIFTING * (1.0 - DRIFT_FALL) / 2.0;
         let (rows, weighed, mut backs) = (&mut rows[..ROWS], &mut weighed[..ROWS], [0; ROWS]);
@@ -266,6 +268,7 @@ vectorised! {
             for bin in 0..BINS {
                 let leaving = here[bin] * (scale * (1.0 - 2.0 * SLIPPING)) + (early[bin] + late[bin]) * (scale * SLIPPING);
                 rows[row].0[bin] = carried[bin];
+                // Kept for the sweep down.
                 weighed[row].0[0][bin] = leaving;
                 carried[bin] = carried[bin] * DRIFT_FALL + leaving;
             }

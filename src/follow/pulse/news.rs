@@ -29,7 +29,7 @@ impl News {
         self.frames = 0;
     }
 
-    /// Adds a frame in which the rings have these angles. Its odds are to be filled in.
+    /// Adds a frame in which the rings have these angles. Its odds are to be filled in. One too many replaces the last.
     pub(super) fn add(&mut self, angles: &Column) -> &mut PhaseOdds {
         let frame = self.frames.min(UPDATE_EVERY - 1);
         self.frames = frame + 1;
