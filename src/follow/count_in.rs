@@ -187,7 +187,7 @@ impl CountIn {
             1 => ACCENTED.recip(),
             _ => ALIKE.recip(),
         };
-        hit.peak < loudest * self.last.peak
+        hit.peak < loudest * self.last.peak || hit.is_slight_beside(&self.last)
     }
 }
 
@@ -203,6 +203,7 @@ mod tests {
             let mut heard = Hearing::default();
             if hits.contains(&frame) {
                 (heard.onset.strength, heard.peak) = (strength, 0.5);
+                heard.timbre.fill(1.0);
             } else if hits.iter().any(|&hit| (hit..hit + 5).contains(&frame)) {
                 heard.peak = 0.3;
             }
@@ -211,7 +212,7 @@ mod tests {
         })
     }
 
-    /// Whether five even hits, loud and soft in turn, have "ands". Their lowest register has this accent.
+    /// Whether five even hits, loud and soft in turn, have "ands". Their lowest range has this power, and the others one.
     fn has_ands(lowest: f32) -> bool {
         let (mut recent, mut count_in) = (Recent::new(), CountIn::default());
         (0..100).any(|frame| {
@@ -219,7 +220,8 @@ mod tests {
             if frame % 18 == 10 {
                 heard.onset.strength = 1.0;
                 heard.peak = if frame % 36 == 10 { 0.5 } else { 0.3 };
-                heard.accents[0] = if frame == 10 { 0.0 } else { lowest };
+                heard.timbre.fill(1.0);
+                heard.timbre[0] = lowest;
             }
             recent.push(&heard);
             matches!(count_in.hear(&recent, true), Some(Call::HadAnds(_)))
@@ -228,7 +230,7 @@ mod tests {
 
     #[test]
     fn kicks_have_no_ands() {
-        assert!(has_ands(0.0) && !has_ands(12.0));
+        assert!(has_ands(1.0) && !has_ands(12.0));
     }
 
     #[test]

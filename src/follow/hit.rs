@@ -2,16 +2,18 @@
 
 use super::FRAME;
 use super::recent::Recent;
-use crate::listen::{REGISTERS, dot};
+use crate::listen::{Timbre, dot, sum};
 
 /// Frames over which a hit is measured: that of its attack, and one on each side.
 pub(super) const SPAN: i64 = 3;
 /// The least strength of a hit's attack.
 const SHARP: f32 = 0.5;
-/// How like the one before a click sounds, as a cosine. Strokes on one drum pass; a kick and a snare do not.
-const SAME_TONE: f32 = 0.88;
-/// The ratio by which a kick drum's lowest register outweighs every other.
-const BOOMY: f32 = 2.5;
+/// How like the one before a click sounds, as a cosine. Strokes on one drum pass; a hi-hat and a snare do not.
+const SAME_TONE: f32 = 0.96;
+/// The share of a kick drum's power that lies in the lowest range.
+const BOOMY: f32 = 0.2;
+/// The share of a click's power under which another hit is of no account.
+const SLIGHT: f32 = 0.01;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Hit {
@@ -19,33 +21,34 @@ pub(super) struct Hit {
     pub(super) peak: f32,
     /// Of its attack.
     pub(super) strength: f32,
-    /// How many times louder each register became.
-    tone: [f32; REGISTERS],
+    /// The power that it added. That is the same out of silence as over the last hit's ring.
+    timbre: Timbre,
 }
 
 impl Hit {
     /// The one whose span has just ended, unless a sharper one follows at once.
     pub(super) fn latest(recent: &Recent) -> Option<Self> {
         let (onset, frame) = (recent.ago(1).onset, recent.now() - FRAME);
-        (onset.strength >= SHARP.max(recent.ago(0).onset.strength)).then(|| {
-            // An accent is six times a rise in the logarithm, and these are means of three frames.
-            let rises = recent.accents(frame - FRAME..frame + 2.0 * FRAME);
-            Self {
-                seconds: frame + onset.offset.0,
-                peak: recent.peak(0..SPAN),
-                strength: onset.strength,
-                tone: std::array::from_fn(|register| (0.5 * rises[register]).exp()),
-            }
+        (onset.strength >= SHARP.max(recent.ago(0).onset.strength)).then(|| Self {
+            seconds: frame + onset.offset.0,
+            peak: recent.peak(0..SPAN),
+            strength: onset.strength,
+            timbre: recent.added(),
         })
     }
 
     pub(super) fn is_kick(&self) -> bool {
-        let [lowest, others @ ..] = self.tone;
-        others.iter().all(|other| other * BOOMY < lowest)
+        self.timbre[0] > BOOMY * sum(&self.timbre)
+    }
+
+    /// Whether it has next to none of a click's power, however high its peak: a pop, or a rattle.
+    pub(super) fn is_slight_beside(&self, click: &Self) -> bool {
+        sum(&self.timbre) < SLIGHT * sum(&click.timbre)
     }
 
     pub(super) fn sounds_like(&self, other: &Self) -> bool {
-        let (a, b) = (&self.tone, &other.tone);
-        dot(a, b) > SAME_TONE * (dot(a, a) * dot(b, b)).sqrt()
+        // Fourth roots are near to loudness, and give the soft ranges a say.
+        let [a, b] = [self, other].map(|hit| hit.timbre.map(|power| power.sqrt().sqrt()));
+        dot(&a, &b) > SAME_TONE * (dot(&a, &a) * dot(&b, &b)).sqrt()
     }
 }

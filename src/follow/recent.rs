@@ -3,9 +3,10 @@
 use super::FRAME;
 use super::frames::{Frame, Timing, split, strongest_attack, time_beat};
 use super::pulse::Pulse;
-use crate::listen::{ACCENTS, HINDSIGHT, Hearing, Sound, furthest};
+use crate::listen::{ACCENTS, HINDSIGHT, Hearing, Sound, Timbre, floats, furthest};
 
 const KEPT: usize = 256;
+const TIMBRES: usize = 4;
 /// Frames over which the loudness of the moment is taken.
 pub(super) const LATELY: i64 = 64;
 /// How far from where it is expected a beat is looked for: a share of the period, and at most so many seconds.
@@ -38,6 +39,8 @@ pub(super) struct Recent {
     /// Each frame's highest sample. They are written twice, so that any stretch of them is one slice.
     peaks: [f32; 2 * KEPT],
     accents: [[f32; ACCENTS]; KEPT],
+    /// Of the last few frames only, in a ring.
+    timbres: [Timbre; TIMBRES],
     newest: i64,
     /// The last frame in which a note began.
     struck: i64,
@@ -49,6 +52,7 @@ impl Recent {
             frames: [Frame::default(); KEPT],
             peaks: [0.0; _],
             accents: [[0.0; _]; _],
+            timbres: Default::default(),
             newest: -1,
             struck: 0,
         }
@@ -65,6 +69,7 @@ impl Recent {
         };
         (self.peaks[slot], self.peaks[slot + KEPT]) = (heard.peak, heard.peak);
         self.accents[slot] = heard.accents;
+        self.timbres[slot % TIMBRES] = heard.timbre;
         if heard.accents.iter().sum::<f32>() > STRUCK {
             self.struck = self.newest;
         }
@@ -147,6 +152,13 @@ impl Recent {
             }
         }
         means
+    }
+
+    /// The power that an attack in the last frame but one has added to what was ringing. Windows overlap, so the
+    /// frame just before it may hold some of the attack.
+    pub(super) fn added(&self) -> Timbre {
+        let ago = |frames: i64| &self.timbres[(self.newest - frames) as usize % TIMBRES];
+        floats(|range| (0.5 * (ago(0)[range] + ago(1)[range]) - ago(3)[range]).max(0.0))
     }
 
     /// The step that began at `start`, in parts that are centred on its sixteenths.

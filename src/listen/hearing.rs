@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::features::{ACCENTS, Chroma, NOTE_RANGES};
 use super::network::WIDTH;
 use super::onset::Onset;
+use super::timbre::Timbre;
 use super::vector::{floats, softmax, vectorised};
 
 pub(crate) const PHASES: usize = 24;
@@ -38,6 +39,7 @@ pub(crate) struct Hearing {
     pub(crate) pulse: f32,
     pub(crate) onset: Onset,
     pub(crate) peak: f32,
+    pub(crate) timbre: Timbre,
     pub(crate) accents: [f32; ACCENTS],
     pub(crate) notes: [f32; NOTE_RANGES],
     pub(crate) chroma: Chroma,
@@ -56,6 +58,7 @@ impl Default for Hearing {
             pulse: 0.0,
             onset: Onset::default(),
             peak: 0.0,
+            timbre: Timbre::default(),
             accents: [0.0; _],
             notes: [0.0; _],
             chroma: Chroma::default(),

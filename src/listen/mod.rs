@@ -24,6 +24,7 @@ mod spectrum;
 mod step;
 #[cfg(test)]
 mod tests;
+mod timbre;
 mod uneven;
 mod vector;
 
@@ -33,6 +34,7 @@ pub(crate) use features::{ACCENTS, NOTE_RANGES, REGISTERS};
 pub(crate) use hearing::{HINDSIGHT, Hearing, PHASES, PLACES, PLACES_IN_THREE, TEMPI, tempo_class};
 pub(crate) use onset::Onset;
 pub(crate) use step::{Middle, PARTS, Sound, Step};
+pub(crate) use timbre::Timbre;
 pub(crate) use uneven::Uneven;
 pub(crate) use vector::{
     average, dot, exp, floats, furthest, likeliest, ln, nearest, squared_distance, sum, vectorised,
@@ -45,6 +47,7 @@ use intake::Intake;
 use network::Network;
 use onset::Onsets;
 use spectrum::Spectrum;
+use timbre::timbre;
 
 /// The whole way from samples to a [`Hearing`]. Only `new` allocates.
 pub(crate) struct Listener {
@@ -95,7 +98,9 @@ impl Listener {
         }
         self.hearing.peak = peak;
         self.hearing.onset = self.onsets.find(window);
-        self.features.describe(self.spectrum.measure(window));
+        let magnitudes = self.spectrum.measure(window);
+        self.hearing.timbre = timbre(magnitudes);
+        self.features.describe(magnitudes);
         self.hearing.accents = self.features.accents();
         self.hearing.notes = self.features.notes();
         self.hearing.chroma = self.features.chroma();

@@ -5,6 +5,7 @@ use barline::time::Signature;
 use rig::band::{Band, Groove, Recording};
 
 use crate::audience::{SPEECH_RATE, speech};
+use crate::machine::programmed;
 use crate::stage::{ON_TIME, RATE, Stage, add_echo, follow, gain};
 
 fn counted_in(bpm: f64) -> Recording {
@@ -14,7 +15,7 @@ fn counted_in(bpm: f64) -> Recording {
         .render(RATE)
 }
 
-/// One Start, on the downbeat after the clicks, and the right count from there on.
+/// One Start, on the second bar's downbeat, and the right count from there on.
 #[track_caller]
 fn assert_counted_in(take: &Recording) {
     let log = Stage::new().finish(take);
@@ -160,6 +161,25 @@ fn a_kick_and_three_hats_are_no_count_in() {
     let (played, log) = follow(&Band::steady(92.0, 48).groove(Groove::HalfTime));
     let start = log.times_of(Midi::Start)[0];
     assert!(start > played[4].seconds - ON_TIME, "Start at {start} s");
+}
+
+#[test]
+fn a_backbeat_under_loud_hats_is_no_count_in_at_double_speed() {
+    for bpm in [62.0, 66.0, 74.0, 88.0] {
+        assert_counted_in(&programmed(bpm, 24, |now| {
+            now.backbeat() + 0.9 * now.hiss * now.fade(0.5, 0.017)
+        }));
+    }
+}
+
+#[test]
+fn a_pop_between_the_clicks_does_not_spoil_them() {
+    for bpm in [72.0, 80.0, 110.0] {
+        assert_counted_in(&programmed(bpm, 24, |now| match now.beats {
+            ..4.0 => now.popping_click(),
+            _ => now.backbeat(),
+        }));
+    }
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod command;
 mod controls;
 mod count_ins;
 mod grooves;
+mod machine;
 mod meters;
 mod returns;
 mod signals;

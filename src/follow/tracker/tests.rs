@@ -87,7 +87,7 @@ fn clicks_settle_the_octave(running: bool) -> bool {
         let mut heard = opinion(frame, 0.05);
         if frame >= 6 * BEAT && frame % BEAT == 0 {
             (heard.onset.strength, heard.peak) = (1.0, 5.0);
-            heard.accents[if frame < 10 * BEAT { 5 } else { 0 }] = 20.0;
+            heard.timbre[if frame < 10 * BEAT { 5 } else { 0 }] = 1.0;
         }
         tracker.take(&heard, running.then_some(CLOCK));
     }
