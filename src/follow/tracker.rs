@@ -73,6 +73,9 @@ struct Followed {
     usual: f64,
     /// Whether the player has chosen its octave or phase.
     vouched: bool,
+    /// The second of its first sound, if that came out of a hush. A slow song's tempo may be found only once
+    /// that frame is no longer kept.
+    opening: Option<f64>,
     /// The second at which the player last pressed One.
     named: Option<f64>,
     /// Whether the clock may start.
@@ -321,6 +324,7 @@ impl Tracker {
             lull: None,
             case: Case::default(),
             vouched: false,
+            opening: None,
             named: None,
             sure: false,
             nudge: 0.0,
@@ -329,10 +333,11 @@ impl Tracker {
 
     /// For each new reading of a song, until the clock is sure of one.
     fn count_from_the_opening(&mut self) {
-        if let Some(followed) = self.followed.as_mut().filter(|followed| !followed.sure)
-            && let Some(seconds) = self.recent.opening()
-        {
-            followed.song.open_at(seconds);
+        if let Some(followed) = self.followed.as_mut().filter(|followed| !followed.sure) {
+            followed.opening = self.recent.opening().or(followed.opening);
+            if let Some(seconds) = followed.opening {
+                followed.song.open_at(seconds);
+            }
         }
     }
 

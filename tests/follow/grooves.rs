@@ -1,11 +1,10 @@
 //! What the band plays: grooves that mislead, steady machines, and changes of tempo and bar.
 
-use std::f64::consts::TAU;
-
 use barline::engine::{Midi, Response};
 use barline::time::Signature;
 use rig::band::{Band, Groove};
 
+use crate::machine::programmed;
 use crate::stage::{RATE, Stage, add_echo, follow};
 
 /// On every beat from the fourth bar, after one Start.
@@ -33,25 +32,26 @@ fn a_slow_backbeat_is_not_doubled() {
     assert_followed(Band::steady(66.0, 48));
 }
 
-/// A sine for a kick, and white noise for both the snare and the hats.
 #[test]
-fn a_slow_backbeat_is_not_doubled_under_a_simple_machines_sixteenths() {
-    let mut random = fastrand::Rng::with_seed(1);
+fn a_slow_backbeat_is_not_doubled_under_sixteenths_of_the_snares_noise() {
     for bpm in [62.0, 66.0, 70.0] {
-        let mut take = Band::steady(bpm, 48).render(RATE);
-        let (first, beat) = ((take.beats[0].seconds * RATE) as usize, 60.0 / bpm);
-        for (index, sample) in take.samples[first..].iter_mut().enumerate() {
-            let (t, noise) = (index as f64 / RATE, random.f64() - 0.5);
-            let drum = if t % (2.0 * beat) < beat {
-                0.5 * (TAU * 55.0 * (t % beat)).sin()
-            } else {
-                0.6 * noise
-            };
-            let hat = 0.4 * noise * (-150.0 * (t % (beat / 4.0))).exp();
-            *sample = (drum * (-25.0 * (t % beat)).exp() + hat) as f32;
-        }
+        let take = programmed(bpm, 48, |now| {
+            now.backbeat() + 0.4 * now.noise * now.fade(0.25, 0.0067)
+        });
         let log = Stage::new().finish(&take);
         log.assert_on_the_beat(&take.beats[12..]);
+    }
+}
+
+#[test]
+fn a_slow_groove_that_is_doubled_at_first_is_still_counted_from_its_first_hit() {
+    for bpm in [62.0, 63.0, 64.0, 65.0] {
+        let take = programmed(bpm, 24, |now| {
+            now.backbeat() + 0.3 * now.noise * now.fade(0.5, 0.02)
+        });
+        Stage::new()
+            .finish(&take)
+            .assert_on_the_bar(&take.beats[12..]);
     }
 }
 
@@ -108,6 +108,15 @@ fn a_very_slow_metronome_may_have_a_loud_slap_back() {
         let log = Stage::new().finish(&take);
         log.assert_on_the_bar(&take.beats[8..]);
         assert_eq!(log.times_of(Midi::Start).len(), 1);
+    }
+}
+
+#[test]
+fn a_very_slow_metronome_may_pop_as_each_click_ends() {
+    for bpm in [44.0, 52.0] {
+        let take = programmed(bpm, 24, |now| now.popping_click());
+        let log = Stage::new().finish(&take);
+        log.assert_on_the_bar(&take.beats[8..]);
     }
 }
 
