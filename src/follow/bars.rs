@@ -4,6 +4,7 @@ mod filter;
 mod groove;
 
 use super::counting::felt_beat;
+use super::symmetry::Symmetry;
 use crate::listen::{Counter, PLACES, Step, Uneven};
 use crate::time::Signature;
 use filter::{BarFilter, MOST_PLACES};
@@ -12,10 +13,10 @@ use filter::{BarFilter, MOST_PLACES};
 /// The filter hears the same evidence over and over, and so overstates its odds.
 const COUNTERS_PERSUASION: f32 = 3.0;
 const FILTERS_PERSUASION: f32 = 40.0;
-/// The same under a metronome. Unless one click has an accent, the counter's beliefs only wander.
-const GUESSES_PERSUASION: f32 = 20.0;
 /// The belief with which the counter begins again when the filter overrules it.
 const PLAIN_BELIEF: f32 = 0.9;
+/// The same when it has strayed with nothing to go by.
+const KEPT_BELIEF: f32 = 0.5;
 /// The signatures that are told apart by ear.
 const BY_EAR: [Signature; 2] = [Signature::FOUR_FOUR, Signature::THREE_FOUR];
 
@@ -194,16 +195,43 @@ impl Bars {
         filter.weigh(|place| counter.beliefs(steps)[place], &heard.sound, held);
         // A machine's groove may come round early by one telltale note, which the counter takes for a whim.
         let least = FILTERS_PERSUASION * filter.belief_in(held);
-        let plain = (0..steps).find(|&place| filter.belief_in(place) > least);
-        let (plain, persuasion) = if running && counter.is_guessing() {
-            (None, GUESSES_PERSUASION)
-        } else {
-            (plain, margin(COUNTERS_PERSUASION))
-        };
-        if let Some(place) = plain {
+        if let Some(place) = (0..steps).find(|&place| filter.belief_in(place) > least) {
             self.place(place as f64 + self.position.fract(), PLAIN_BELIEF);
-        } else if self.take_likeliest(persuasion) {
+        } else if self.take_likeliest(margin(COUNTERS_PERSUASION)) {
             self.filter = Some(BarFilter::new(self.steps() as usize, self.held(), 0.0));
+        }
+    }
+
+    /// Counts from a click track's accent, if there is one and the downbeat is listened for. Returns whether it did.
+    pub(super) fn take_accent(&mut self, symmetry: &Symmetry) -> bool {
+        let set = [self.signature];
+        let accent = |&signature| {
+            Some((
+                signature,
+                symmetry.accent(self.steps_of(signature) as usize)?,
+            ))
+        };
+        let signatures = if self.by_ear { &BY_EAR[..] } else { &set };
+        let found = (self.filter.as_ref()).and_then(|_| signatures.iter().find_map(accent));
+        if let Some((signature, step)) = found {
+            self.signature = signature;
+            self.place(step as f64 + self.position.fract(), PLAIN_BELIEF);
+        }
+        found.is_some()
+    }
+
+    pub(super) fn count(&self) -> (Signature, f64) {
+        (self.signature, self.position)
+    }
+
+    /// Takes back a recount, if the old count is as good for a sound that repeats after so many steps.
+    pub(super) fn go_back_to(&mut self, (signature, position): (Signature, f64), period: usize) {
+        let whole = |steps: f64| (steps.abs().round() as usize).is_multiple_of(period);
+        let as_good = whole(self.steps_of(signature))
+            && (self.signature != signature || whole(self.position - position));
+        if as_good && self.count() != (signature, position) {
+            self.signature = signature;
+            self.place(position, KEPT_BELIEF);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::FRAME;
 use super::recent::Recent;
-use crate::listen::{Timbre, dot, sum};
+use crate::listen::{Timbre, is_boomy, likeness, sum};
 
 /// Frames over which a hit is measured: that of its attack, and one on each side.
 pub(super) const SPAN: i64 = 3;
@@ -10,8 +10,6 @@ pub(super) const SPAN: i64 = 3;
 const SHARP: f32 = 0.5;
 /// How like the one before a click sounds, as a cosine. Strokes on one drum pass; a hi-hat and a snare do not.
 const SAME_TONE: f32 = 0.96;
-/// The share of a kick drum's power that lies in the lowest range.
-const BOOMY: f32 = 0.2;
 /// The share of a click's power under which another hit is of no account.
 const SLIGHT: f32 = 0.01;
 
@@ -38,7 +36,7 @@ impl Hit {
     }
 
     pub(super) fn is_kick(&self) -> bool {
-        self.timbre[0] > BOOMY * sum(&self.timbre)
+        is_boomy(&self.timbre)
     }
 
     /// Whether it has next to none of a click's power, however high its peak: a pop, or a rattle.
@@ -47,8 +45,6 @@ impl Hit {
     }
 
     pub(super) fn sounds_like(&self, other: &Self) -> bool {
-        // Fourth roots are near to loudness, and give the soft ranges a say.
-        let [a, b] = [self, other].map(|hit| hit.timbre.map(|power| power.sqrt().sqrt()));
-        dot(&a, &b) > SAME_TONE * (dot(&a, &a) * dot(&b, &b)).sqrt()
+        likeness(&self.timbre, &other.timbre) > SAME_TONE
     }
 }

@@ -22,6 +22,7 @@ mod settings;
 mod song;
 mod steps;
 mod stride;
+mod symmetry;
 mod taps;
 mod tracker;
 pub(crate) mod whole;

@@ -27,8 +27,6 @@ const RINGING: i64 = 100;
 /// Frames within which a band that is playing has begun a note, and has reached this share of its peak.
 const PLAYING: i64 = 40;
 const UNFADED: f32 = 0.3;
-/// An attack so few seconds into the audio is only the audio cutting in.
-const CUT_IN: f64 = 0.003;
 
 fn reach(pulse: Pulse) -> f64 {
     (REACH * pulse.period).min(LONGEST_REACH)
@@ -128,12 +126,12 @@ impl Recent {
         self.newest - self.struck > RINGING
     }
 
-    /// The second of the attack with which the sound began out of a hush, if that is still kept.
+    /// The second of the attack with which the sound began, out of a hush or with the audio itself, if that is still kept.
     pub(super) fn opening(&self) -> Option<f64> {
         let (kept, hush) = (KEPT as i64, self.hush());
         let first = (0..kept).rfind(|&ago| self.ago(ago).peak > hush)?;
         self.attack_near(self.now() - first as f64 * FRAME, FRAME)
-            .filter(|&seconds| first + HUSH < kept && seconds > CUT_IN)
+            .filter(|_| first + HUSH < kept)
     }
 
     /// The parts into which the notes have lately split a period.
@@ -240,11 +238,11 @@ mod tests {
     }
 
     #[test]
-    fn a_song_opens_with_its_first_hit_unless_that_is_forgotten_or_was_never_heard() {
+    fn a_song_opens_with_its_first_hit_unless_that_is_forgotten_or_there_was_none() {
         assert_eq!(opening(500, 100), Some(10.0));
         assert_eq!(opening(1, 100), Some(FRAME));
         assert_eq!(opening(500, 400), None);
-        assert_eq!(opening(0, 100), None);
+        assert_eq!(opening(0, 100), Some(0.0));
         assert_eq!(opening(500, 0), None);
     }
 }

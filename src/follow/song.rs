@@ -6,6 +6,7 @@ use super::imprint::Imprint;
 use super::pulse::{Pulse, Ring};
 use super::recent::Recent;
 use super::steps::{Lead, Steps};
+use super::symmetry::Symmetry;
 use super::{FRAME, Settings, wrapped};
 use crate::listen::{HINDSIGHT, Hearing, Middle, Step};
 use crate::time::Signature;
@@ -19,6 +20,10 @@ const GUESSED_BELIEF: f32 = 0.3;
 const UNEVEN_OPENING_BELIEF: f32 = 0.7;
 /// Seconds within which a song's first sound lies on a step.
 const ON_THE_STEP: f64 = 0.04;
+/// The same for one so few seconds into the audio. That may be the audio cutting in anywhere, but a loop or a
+/// host that plays from a bar line cuts in right on the step.
+const RIGHT_ON_THE_STEP: f64 = 0.01;
+const CUT_IN: f64 = 0.003;
 /// Steps for which a change of tempo has gone on, at the least, by the time that a rival is taken up for it.
 const STEPS_APART: f64 = 3.0;
 /// Octaves within which another pulse may be the same beat at a new tempo.
@@ -37,6 +42,7 @@ pub(super) struct Song {
     middle: Option<Middle>,
     /// On the grid's phases.
     imprint: Imprint,
+    symmetry: Symmetry,
 }
 
 impl Song {
@@ -53,6 +59,7 @@ impl Song {
             bars,
             middle: Some(Middle::EMPTY),
             imprint: Imprint::BLANK,
+            symmetry: Symmetry::default(),
         }
     }
 
@@ -121,7 +128,12 @@ impl Song {
     /// Most are, but some are a pickup.
     pub(super) fn open_at(&mut self, seconds: f64) {
         let Pulse { period, next } = self.pulse();
-        if wrapped(seconds - next, period).abs() < ON_THE_STEP && !self.bars.is_pinned() {
+        let reach = if seconds > CUT_IN {
+            ON_THE_STEP
+        } else {
+            RIGHT_ON_THE_STEP
+        };
+        if wrapped(seconds - next, period).abs() < reach && !self.bars.is_pinned() {
             let belief = if is_uneven(self.bars.signature()) {
                 UNEVEN_OPENING_BELIEF
             } else {
@@ -258,6 +270,10 @@ impl Song {
             self.advance();
         }
         let Pulse { period, next } = self.pulse();
+        let heard_out = (self.symmetry).hear(heard, self.pulse().phase_at(recent.now()));
+        if heard_out && lead == Lead::Music && self.bars.take_accent(&self.symmetry) {
+            self.middle = None;
+        }
         let (Lead::Music, Some(middle), true) = (lead, &mut self.middle, agreed) else {
             return;
         };
@@ -275,8 +291,12 @@ impl Song {
                     middle,
                     seconds: period as f32,
                 };
+                let count = self.bars.count();
                 self.bars
                     .weigh(&step, downbeat, steps_ago as usize, running);
+                if running && let Some(period) = self.symmetry.period() {
+                    self.bars.go_back_to(count, period);
+                }
             }
             self.middle = None;
         }

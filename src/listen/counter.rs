@@ -86,11 +86,6 @@ impl Counter {
         &self.beliefs[bar_of_beats(beats)]
     }
 
-    /// Whether it has next to nothing to go by, as with a metronome.
-    pub(crate) fn is_guessing(&self) -> bool {
-        self.combs.is_monotonous()
-    }
-
     /// Moves on by a step.
     pub(crate) fn advance(&mut self) {
         for bar in [PLACES_IN_FOUR, PLACES_IN_THREE] {

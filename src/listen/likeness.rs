@@ -7,7 +7,7 @@ use std::array::from_fn;
 
 use super::features::{ACCENTS, Chroma};
 use super::step::Sound;
-use super::vector::{average, average_each, dot, floats, ln, squared_distance, sum};
+use super::vector::{average_each, dot, floats, ln, squared_distance};
 
 /// Each comb's teeth, and the rounds over which it averages. The first only remembers.
 const COMBS: [(usize, usize); 4] = [(16, 1), (4, 6), (8, 3), (3, 6)];
@@ -16,9 +16,6 @@ const TEETH: usize = COMBS[0].0 + COMBS[1].0 + COMBS[2].0 + COMBS[3].0;
 const KINDS: usize = 7;
 const KIND_OF_ACCENT: [usize; ACCENTS] = [0, 0, 1, 1, 1, 2, 2, 2, 3, 3];
 const SCALES: [f32; KINDS] = [8.0, 12.0, 12.0, 8.0, 2.0, 2.0, 4.0];
-/// The steps over which variety is averaged, and how little of it a metronome has. The plainest drum beats have more.
-const VARIETY_STEPS: usize = 4;
-const MONOTONY: f32 = -3.4;
 
 type Differences = [f32; KINDS];
 
@@ -73,18 +70,11 @@ pub(super) struct Combs {
     /// One ring after another.
     teeth: [Sketch; TEETH],
     steps: usize,
-    /// The mean difference of the last few steps from those before them.
-    variety: f32,
 }
 
 impl Combs {
     pub(super) fn steps(&self) -> usize {
         self.steps
-    }
-
-    /// Whether every step has lately sounded the same.
-    pub(super) fn is_monotonous(&self) -> bool {
-        self.variety < MONOTONY
     }
 
     /// Silence, before the first step.
@@ -121,11 +111,6 @@ impl Combs {
                 *row = floats(|kind| row[kind] - mean[kind]);
             }
         }
-        let (mean, steps) = (
-            sum(&likeness.means[0]) / KINDS as f32,
-            self.steps.clamp(1, VARIETY_STEPS),
-        );
-        average(&mut self.variety, mean, steps as f32);
         self.learn(sketch);
         likeness
     }

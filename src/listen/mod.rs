@@ -30,11 +30,11 @@ mod vector;
 
 pub(crate) use counter::Counter;
 pub(crate) use evidence::Evidence;
-pub(crate) use features::{ACCENTS, NOTE_RANGES, REGISTERS};
+pub(crate) use features::{ACCENTS, Chroma, NOTE_RANGES, REGISTERS};
 pub(crate) use hearing::{HINDSIGHT, Hearing, PHASES, PLACES, PLACES_IN_THREE, TEMPI, tempo_class};
 pub(crate) use onset::Onset;
 pub(crate) use step::{Middle, PARTS, Sound, Step};
-pub(crate) use timbre::Timbre;
+pub(crate) use timbre::{Timbre, is_boomy, likeness};
 pub(crate) use uneven::Uneven;
 pub(crate) use vector::{
     average, dot, exp, floats, furthest, likeliest, ln, nearest, squared_distance, sum, vectorised,

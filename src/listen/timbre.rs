@@ -1,11 +1,13 @@
 //! A frame's power in a few ranges of pitch. Unlike the network's input, it owes nothing to the frames before.
 
 use super::spectrum::BANDS;
-use super::vector::{dot, floats};
+use super::vector::{dot, floats, sum};
 
-pub(crate) const RANGES: usize = 8;
+const RANGES: usize = 8;
 /// The bands at which the ranges begin and end. The first ends near 140 Hz, between a kick drum and a snare.
 const EDGES: [usize; RANGES + 1] = [0, 4, 10, 18, 27, 36, 45, 54, BANDS];
+/// The share of a kick drum's power that lies in that range.
+const BOOMY: f32 = 0.2;
 
 pub(crate) type Timbre = [f32; RANGES];
 
@@ -15,4 +17,14 @@ pub(super) fn timbre(magnitudes: &[f32]) -> Timbre {
         let bands = &magnitudes[EDGES[range]..EDGES[range + 1]];
         dot(bands, bands)
     })
+}
+
+pub(crate) fn is_boomy(timbre: &Timbre) -> bool {
+    timbre[0] > BOOMY * sum(timbre)
+}
+
+/// A cosine, whatever their levels. Fourth roots are near to loudness, and give the soft ranges a say.
+pub(crate) fn likeness(a: &Timbre, b: &Timbre) -> f32 {
+    let [a, b] = [a, b].map(|powers| powers.map(|power| power.sqrt().sqrt()));
+    dot(&a, &b) / (dot(&a, &a) * dot(&b, &b)).sqrt().max(f32::MIN_POSITIVE)
 }

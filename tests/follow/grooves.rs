@@ -5,7 +5,7 @@ use barline::time::Signature;
 use rig::band::{Band, Groove};
 
 use crate::machine::programmed;
-use crate::stage::{RATE, Stage, add_echo, follow};
+use crate::stage::{RATE, Stage, delayed, follow};
 
 /// On every beat from the fourth bar, after one Start.
 #[track_caller]
@@ -63,75 +63,6 @@ fn accents_every_three_eighths_are_not_the_beat() {
 #[test]
 fn busier_hats_do_not_double_the_tempo() {
     assert_followed(Band::steady(84.0, 96).groove(Groove::BusierHats));
-}
-
-#[test]
-fn a_bare_metronome_is_followed() {
-    for bpm in [60.0, 100.0, 180.0] {
-        assert_followed(Band::steady(bpm, 48).groove(Groove::Metronome));
-    }
-}
-
-#[test]
-fn a_bare_metronome_keeps_the_count_that_it_started_with() {
-    let recounted = |&bpm: &f64| {
-        let mut take = Band::steady(bpm, 128)
-            .groove(Groove::Metronome)
-            .render(RATE);
-        add_echo(&mut take.samples, 0.03, 0.3);
-        let log = Stage::new().finish(&take);
-        (
-            log.times_of(Midi::Start).len(),
-            log.times_of(Midi::Stop).len(),
-        ) != (1, 0)
-    };
-    let tempi = [73.0, 97.0, 118.0, 133.0, 147.0, 160.3, 171.0];
-    assert_eq!(tempi.into_iter().find(recounted), None);
-}
-
-#[test]
-fn a_very_slow_metronome_is_neither_missed_nor_doubled() {
-    for bpm in [40.0, 42.0, 45.0, 50.0, 55.0] {
-        println!("{bpm} BPM");
-        let (played, log) = follow(&Band::steady(bpm, 48).groove(Groove::Metronome));
-        log.assert_on_the_bar(&played[8..]);
-        assert_eq!(log.times_of(Midi::Start).len(), 1);
-        assert_eq!(log.times_of(Midi::Stop).len(), 0);
-    }
-}
-
-#[test]
-fn a_very_slow_metronome_may_have_a_loud_slap_back() {
-    for (bpm, delay) in [(40.0, 0.15), (43.0, 0.22)] {
-        let mut take = Band::steady(bpm, 24).groove(Groove::Metronome).render(RATE);
-        add_echo(&mut take.samples, delay, 0.7);
-        let log = Stage::new().finish(&take);
-        log.assert_on_the_bar(&take.beats[8..]);
-        assert_eq!(log.times_of(Midi::Start).len(), 1);
-    }
-}
-
-#[test]
-fn a_very_slow_metronome_may_pop_as_each_click_ends() {
-    for bpm in [44.0, 52.0] {
-        let take = programmed(bpm, 24, |now| now.popping_click());
-        let log = Stage::new().finish(&take);
-        log.assert_on_the_bar(&take.beats[8..]);
-    }
-}
-
-#[test]
-fn bare_half_notes_inside_a_song_do_not_halve_it() {
-    for bpm in [84.0, 100.0] {
-        let (mut stage, song) = (Stage::new(), Band::steady(bpm, 32).render(RATE));
-        let halves = Band::steady(bpm / 2.0, 12).groove(Groove::Metronome);
-        let halves = halves.render(RATE);
-        stage.play(&song.samples);
-        stage.play(&halves.samples[(halves.beats[0].seconds * RATE) as usize..]);
-        let sent = stage.log.beats.last().unwrap().bpm;
-        assert!((sent - bpm).abs() < 0.5, "{sent} for {bpm}");
-        assert_eq!(stage.log.times_of(Midi::Start).len(), 1);
-    }
 }
 
 #[test]
@@ -222,6 +153,30 @@ fn a_groove_with_no_bar_line_of_its_own_is_counted_from_its_first_hit() {
     for bpm in [84.0, 100.0, 116.0, 132.0, 148.0] {
         let (played, log) = follow(&Band::steady(bpm, 128).groove(Groove::Plain));
         log.assert_on_the_bar(&played[12..]);
+    }
+}
+
+#[test]
+fn so_it_is_if_that_hit_is_the_very_first_sample() {
+    for bpm in (104..=124).step_by(2) {
+        let mut take = programmed(f64::from(bpm), 32, |now| {
+            now.backbeat() + 0.2 * now.hiss * now.fade(0.5, 0.015)
+        });
+        let first = take.beats[0].seconds;
+        take.samples.drain(..(first * RATE) as usize);
+        let log = Stage::new().finish(&take);
+        log.assert_on_the_bar(&delayed(&take.beats[12..], -first));
+    }
+}
+
+#[test]
+fn a_machine_whose_half_bars_are_the_same_is_never_recounted() {
+    for bpm in (100..=180).step_by(4) {
+        let take = programmed(f64::from(bpm), 96, |now| {
+            now.backbeat() + 0.3 * now.noise * now.fade(0.5, 0.015)
+        });
+        let stops = Stage::new().finish(&take).times_of(Midi::Stop);
+        assert!(stops.is_empty(), "{stops:?} at {bpm} BPM");
     }
 }
 

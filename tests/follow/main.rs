@@ -2,6 +2,7 @@
 
 mod audience;
 mod breaks;
+mod clicks;
 mod command;
 mod controls;
 mod count_ins;
