@@ -13,7 +13,7 @@ const DOWNBEAT_SHARE: f32 = 0.6;
 /// The most pulses in a bar that the network counts by itself. In a longer one its places mislead.
 const LONGEST_HEARD: usize = 4;
 /// In such a bar, the worth of each pulse that is counted from the song's first sound.
-const OPENING_WORTH: f32 = 0.2;
+const OPENING_WORTH: f32 = 0.4;
 
 /// What was heard of the bar between two pulses.
 fn clue(lanes: &Lanes, start: i64, end: i64) -> Clue {
