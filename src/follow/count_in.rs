@@ -15,6 +15,8 @@ const RING: f32 = 0.5;
 /// the wider ratio, and may be any other sound but a kick drum, which would begin a groove.
 const ALIKE: f32 = 2.5;
 const ACCENTED: f32 = 5.0;
+/// The same for its power. A hi-hat may peak nearly as high as a snare, but has far less.
+const LIKE_POWER: f32 = 6.0;
 /// The share of the period by which a click may be off. A dotted note is a quarter off.
 const LEEWAY: f64 = 0.2;
 /// The same for one that is not crisp. Talk is often roughly even.
@@ -65,7 +67,15 @@ impl Hit {
     /// Whether it could be the click after `last`, which is the `first` or a later one.
     fn may_follow(&self, last: &Self, first: bool) -> bool {
         let accent = first && !last.is_kick();
-        let alike = accent || self.peak / last.peak < ALIKE && self.sounds_like(last);
+        let as_strong = self.peak / last.peak < ALIKE
+            && (LIKE_POWER.recip()..LIKE_POWER).contains(&(self.power() / last.power()));
+        // Syllables are roughly alike too, and so are a loud hi-hat with a kick and without.
+        let same = if self.strength < CRISP || last.is_kick() {
+            self.sounds_just_like(last)
+        } else {
+            self.sounds_like(last)
+        };
+        let alike = accent || as_strong && same;
         alike && PERIODS.contains(&(self.seconds - last.seconds))
     }
 

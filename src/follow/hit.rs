@@ -8,8 +8,11 @@ use crate::listen::{Timbre, is_boomy, likeness, sum};
 pub(super) const SPAN: i64 = 3;
 /// The least strength of a hit's attack.
 const SHARP: f32 = 0.5;
-/// How like the one before a click sounds, as a cosine. Strokes on one drum pass; a hi-hat and a snare do not.
-const SAME_TONE: f32 = 0.96;
+/// How like the one before a click sounds, as a cosine. Sticks pass, though no two strokes are the same and
+/// a room's hum blurs them; a kick and a snare do not.
+const SAME_TONE: f32 = 0.87;
+/// The same for two strokes on one drum, with nothing else beside it.
+const SAME_DRUM: f32 = 0.95;
 /// The share of a click's power under which another hit is of no account.
 const SLIGHT: f32 = 0.01;
 
@@ -35,13 +38,21 @@ impl Hit {
         })
     }
 
+    pub(super) fn power(&self) -> f32 {
+        sum(&self.timbre)
+    }
+
     pub(super) fn is_kick(&self) -> bool {
         is_boomy(&self.timbre)
     }
 
     /// Whether it has next to none of a click's power, however high its peak: a pop, or a rattle.
     pub(super) fn is_slight_beside(&self, click: &Self) -> bool {
-        sum(&self.timbre) < SLIGHT * sum(&click.timbre)
+        self.power() < SLIGHT * click.power()
+    }
+
+    pub(super) fn sounds_just_like(&self, other: &Self) -> bool {
+        likeness(&self.timbre, &other.timbre) > SAME_DRUM
     }
 
     pub(super) fn sounds_like(&self, other: &Self) -> bool {

@@ -1,12 +1,14 @@
 //! Four clicks before a song, and what only sounds like them.
 
+use std::f64::consts::TAU;
+
 use barline::engine::Midi;
 use barline::time::Signature;
 use rig::band::{Band, Groove, Recording};
 
 use crate::audience::{SPEECH_RATE, speech};
 use crate::machine::programmed;
-use crate::stage::{ON_TIME, RATE, Stage, add_echo, follow, gain};
+use crate::stage::{ON_TIME, RATE, Stage, add_echo, delayed, follow, gain};
 
 fn counted_in(bpm: f64) -> Recording {
     Band::steady(bpm, 36)
@@ -180,6 +182,26 @@ fn a_pop_between_the_clicks_does_not_spoil_them() {
             _ => now.backbeat(),
         }));
     }
+}
+
+#[test]
+fn sticks_may_ring_differently_each_time_over_an_amplifiers_hum() {
+    let (strokes, bpm) = ([(1.0, 0.3), (0.5, 0.8), (1.0, 0.2), (0.4, 0.7)], 104.0);
+    let mut take = programmed(bpm, 24, |now| match strokes.get(now.beats as usize) {
+        Some((low, high)) => {
+            0.4 * (low * now.ping(1100.0) + high * now.ping(3100.0)) * now.fade(1.0, 0.012)
+        }
+        None => now.backbeat(),
+    });
+    let mut room = vec![0.0; RATE as usize];
+    room.append(&mut take.samples);
+    for (n, sample) in room.iter_mut().enumerate() {
+        *sample += (0.04 * (TAU * 60.0 * n as f64 / RATE).sin()) as f32;
+    }
+    assert_counted_in(&Recording {
+        samples: room,
+        beats: delayed(&take.beats, 1.0),
+    });
 }
 
 #[test]
