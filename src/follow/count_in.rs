@@ -15,7 +15,7 @@ const RING: f32 = 0.5;
 /// the wider ratio, and may be any other sound but a kick drum, which would begin a groove.
 const ALIKE: f32 = 2.5;
 const ACCENTED: f32 = 5.0;
-/// The same for its power. A hi-hat may peak nearly as high as a snare, but has far less.
+/// The ratio within which its power lies of the one before. A hi-hat may peak nearly as high as a snare, but has far less.
 const LIKE_POWER: f32 = 6.0;
 /// The share of the period by which a click may be off. A dotted note is a quarter off.
 const LEEWAY: f64 = 0.2;
@@ -204,16 +204,21 @@ impl CountIn {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::listen::Hearing;
+    use crate::listen::{Hearing, Timbre};
 
     /// Whether like hits in these frames make a count-in. Their attacks have this strength, and they ring for 0.1 s.
     fn counts(hits: &[usize], strength: f32) -> bool {
+        counts_in_turn(hits, strength, [[1.0; _]; 2])
+    }
+
+    /// The same for hits that have these two timbres in turn.
+    fn counts_in_turn(hits: &[usize], strength: f32, timbres: [Timbre; 2]) -> bool {
         let (mut recent, mut count_in) = (Recent::new(), CountIn::default());
         (0..500).any(|frame| {
             let mut heard = Hearing::default();
-            if hits.contains(&frame) {
+            if let Some(number) = hits.iter().position(|&hit| hit == frame) {
                 (heard.onset.strength, heard.peak) = (strength, 0.5);
-                heard.timbre.fill(1.0);
+                heard.timbre = timbres[number % 2];
             } else if hits.iter().any(|&hit| (hit..hit + 5).contains(&frame)) {
                 heard.peak = 0.3;
             }
@@ -236,6 +241,25 @@ mod tests {
             recent.push(&heard);
             matches!(count_in.hear(&recent, true), Some(Call::HadAnds(_)))
         })
+    }
+
+    #[test]
+    fn crisp_clicks_may_ring_differently_but_syllables_and_kicks_may_not() {
+        let (even, low) = ([10, 34, 58, 82], [0.0, 0.0, 0.1, 1.0, 0.1, 0.1, 0.0, 0.0]);
+        let high = [0.0, 0.0, 0.01, 0.1, 0.1, 1.0, 0.0, 0.0];
+        assert!(counts_in_turn(&even, 1.0, [low, high]));
+        assert!(!counts_in_turn(&even, 0.6, [low, high]));
+        let (kick, hat) = (
+            [3.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0],
+            [0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0],
+        );
+        assert!(!counts_in_turn(&even, 1.0, [kick, hat]));
+    }
+
+    #[test]
+    fn a_hat_that_peaks_as_high_as_a_snare_is_told_by_its_power() {
+        let counts = |power| counts_in_turn(&[10, 34, 58, 82], 1.0, [[1.0; _], [power; _]]);
+        assert!(counts(0.3) && !counts(0.1));
     }
 
     #[test]

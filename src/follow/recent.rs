@@ -6,6 +6,7 @@ use super::pulse::Pulse;
 use crate::listen::{ACCENTS, HINDSIGHT, Hearing, Sound, Timbre, floats, furthest};
 
 const KEPT: usize = 256;
+/// Frames whose timbre is kept: those that tell what a hit added.
 const TIMBRES: usize = 4;
 /// Frames over which the loudness of the moment is taken.
 pub(super) const LATELY: i64 = 64;
@@ -37,7 +38,6 @@ pub(super) struct Recent {
     /// Each frame's highest sample. They are written twice, so that any stretch of them is one slice.
     peaks: [f32; 2 * KEPT],
     accents: [[f32; ACCENTS]; KEPT],
-    /// Of the last few frames only, in a ring.
     timbres: [Timbre; TIMBRES],
     newest: i64,
     /// The last frame in which a note began.

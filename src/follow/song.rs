@@ -270,8 +270,10 @@ impl Song {
             self.advance();
         }
         let Pulse { period, next } = self.pulse();
-        let heard_out = (self.symmetry).hear(heard, self.pulse().phase_at(recent.now()));
+        let phase = self.pulse().phase_at(recent.now());
+        let heard_out = self.symmetry.hear(heard, phase);
         if heard_out && lead == Lead::Music && self.bars.take_accent(&self.symmetry) {
+            // The step needs no weighing.
             self.middle = None;
         }
         let (Lead::Music, Some(middle), true) = (lead, &mut self.middle, agreed) else {

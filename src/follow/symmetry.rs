@@ -77,8 +77,8 @@ pub(super) struct Symmetry {
 impl Symmetry {
     /// Moves on by a frame, which is so many steps from a beat. Returns whether a step has been heard out.
     pub(super) fn hear(&mut self, heard: &Hearing, phase: f64) -> bool {
-        let part = (PARTS as f64 * phase + BEAT as f64 + 0.5).rem_euclid(PARTS as f64) as usize;
-        let part = part % PARTS;
+        let sixteenth = (PARTS as f64 * phase).round() as i64;
+        let part = (sixteenth.rem_euclid(PARTS as i64) as usize + BEAT) % PARTS;
         let wraps = (std::mem::replace(&mut self.part, part), part) == (PARTS - 1, 0);
         let ended = wraps
             .then(|| self.present.replace(Print::default()))
