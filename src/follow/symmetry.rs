@@ -4,7 +4,7 @@
 //! patterns of its own. Peaks, and sums over a whole step, hardly depend on it.
 
 use crate::listen::{
-    Chroma, Hearing, PARTS, Timbre, furthest, is_boomy, likeness, squared_distance,
+    Chroma, Hearing, PARTS, Timbre, floats, furthest, is_boomy, likeness, squared_distance,
 };
 
 /// Steps for which a difference goes on being evidence.
@@ -37,16 +37,16 @@ impl Print {
     fn add(&mut self, heard: &Hearing, part: usize) {
         self.peaks[part] = self.peaks[part].max(heard.peak);
         self.frames += 1.0;
-        let sums = self.timbre.iter_mut().chain(self.chroma.as_flattened_mut());
-        for (sum, value) in sums.zip(heard.timbre.iter().chain(heard.chroma.as_flattened())) {
-            *sum += value;
+        self.timbre = floats(|range| self.timbre[range] + heard.timbre[range]);
+        for (sums, chroma) in self.chroma.iter_mut().zip(&heard.chroma) {
+            *sums = floats(|class| sums[class] + chroma[class]);
         }
     }
 
     /// Under one for like clicks.
     fn distance(&self, other: &Self) -> f32 {
         let highest = furthest([self.peaks, other.peaks].as_flattened(), 0.0);
-        let gaps: [f32; PARTS] = std::array::from_fn(|part| self.peaks[part] - other.peaks[part]);
+        let gaps: [f32; PARTS] = floats(|part| self.peaks[part] - other.peaks[part]);
         let [ours, theirs] = [self, other].map(|print| print.chroma.as_flattened());
         let peak = furthest(&gaps, 0.0) / highest.max(f32::MIN_POSITIVE);
         let timbre = (1.0 - likeness(&self.timbre, &other.timbre).powi(2))
