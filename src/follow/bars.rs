@@ -106,6 +106,16 @@ impl Bars {
         self.pinned
     }
 
+    /// Those that it chooses among.
+    fn signatures(&self) -> impl Iterator<Item = Signature> + use<> {
+        let (choices, count) = if self.by_ear {
+            (BY_EAR, BY_EAR.len())
+        } else {
+            ([self.signature; _], 1)
+        };
+        choices.into_iter().take(count)
+    }
+
     fn steps_of(&self, signature: Signature) -> f64 {
         signature.bar().0 / self.step
     }
@@ -204,15 +214,11 @@ impl Bars {
 
     /// Counts from a click track's accent, if there is one and the downbeat is listened for. Returns whether it did.
     pub(super) fn take_accent(&mut self, symmetry: &Symmetry) -> bool {
-        let set = [self.signature];
-        let accent = |&signature| {
-            Some((
-                signature,
-                symmetry.accent(self.steps_of(signature) as usize)?,
-            ))
+        let accent = |signature| {
+            let step = symmetry.accent(self.steps_of(signature) as usize)?;
+            Some((signature, step))
         };
-        let signatures = if self.by_ear { &BY_EAR[..] } else { &set };
-        let found = (self.filter.as_ref()).and_then(|_| signatures.iter().find_map(accent));
+        let found = (self.filter.as_ref()).and_then(|_| self.signatures().find_map(accent));
         if let Some((signature, step)) = found {
             self.signature = signature;
             self.place(step as f64 + self.position.fract(), PLAIN_BELIEF);
@@ -237,9 +243,9 @@ impl Bars {
 
     /// Takes up the likeliest count, if it is so many times likelier than the present one. Returns whether it did.
     fn take_likeliest(&mut self, margin: f32) -> bool {
-        let (set, enough) = ([self.signature], margin * self.certainty());
+        let enough = margin * self.certainty();
         let mut most = enough;
-        for &signature in if self.by_ear { &BY_EAR[..] } else { &set } {
+        for signature in self.signatures() {
             for step in 0..self.steps_of(signature) as usize {
                 let belief = self.belief_in(signature, step);
                 if belief > most {

@@ -197,7 +197,7 @@ impl CountIn {
             1 => ACCENTED.recip(),
             _ => ALIKE.recip(),
         };
-        hit.peak < loudest * self.last.peak || hit.is_slight_beside(&self.last)
+        hit.is_slight_beside(&self.last, loudest)
     }
 }
 

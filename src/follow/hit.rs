@@ -46,9 +46,9 @@ impl Hit {
         is_boomy(&self.timbre)
     }
 
-    /// Whether it has next to none of a click's power, however high its peak: a pop, or a rattle.
-    pub(super) fn is_slight_beside(&self, click: &Self) -> bool {
-        self.power() < SLIGHT * click.power()
+    /// Whether it stays under a share of a click's peak or, like a pop, has next to none of its power.
+    pub(super) fn is_slight_beside(&self, click: &Self, share: f32) -> bool {
+        self.peak < share * click.peak || self.power() < SLIGHT * click.power()
     }
 
     pub(super) fn sounds_just_like(&self, other: &Self) -> bool {

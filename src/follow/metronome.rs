@@ -42,8 +42,7 @@ impl Metronome {
         let hit = Hit::latest(recent)?;
         let since = hit.seconds - self.last.seconds;
         let loudest = if since < SLAP { 1.0 } else { ECHO };
-        let echo = since < PERIODS.start
-            && (hit.peak < loudest * self.last.peak || hit.is_slight_beside(&self.last));
+        let echo = since < PERIODS.start && hit.is_slight_beside(&self.last, loudest);
         if self.clicks.count() > 0 && (since < ATTACK || echo) {
             return None;
         }

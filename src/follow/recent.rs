@@ -140,7 +140,7 @@ impl Recent {
     }
 
     /// The mean accents between two times, from one frame at least.
-    pub(super) fn accents(&self, seconds: std::ops::Range<f64>) -> [f32; ACCENTS] {
+    fn accents(&self, seconds: std::ops::Range<f64>) -> [f32; ACCENTS] {
         let [first, end] = [seconds.start, seconds.end].map(|at| (at / FRAME).round() as i64);
         let frames = (end - first).max(1);
         let mut means = [0.0; ACCENTS];

@@ -73,7 +73,7 @@ struct Followed {
     usual: f64,
     /// Whether the player has chosen its octave or phase.
     vouched: bool,
-    /// The second of its first sound, if that came out of a hush. A slow song's tempo may be found only once
+    /// The second of its first sound, if that was heard. A slow song's tempo may be found only once
     /// that frame is no longer kept.
     opening: Option<f64>,
     /// The second at which the player last pressed One.

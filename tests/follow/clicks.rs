@@ -5,14 +5,12 @@ use barline::time::Signature;
 use rig::band::{Band, Groove, Recording};
 
 use crate::machine::programmed;
-use crate::stage::{RATE, Stage, add_echo, follow};
+use crate::stage::{RATE, Stage, add_echo, assert_followed, follow};
 
 #[test]
 fn a_bare_metronome_is_followed() {
     for bpm in [60.0, 100.0, 180.0] {
-        let (played, log) = follow(&Band::steady(bpm, 48).groove(Groove::Metronome));
-        log.assert_on_the_beat(&played[12..]);
-        assert_eq!(log.times_of(Midi::Start).len(), 1);
+        assert_followed(Band::steady(bpm, 48).groove(Groove::Metronome));
     }
 }
 

@@ -5,15 +5,7 @@ use barline::time::Signature;
 use rig::band::{Band, Groove};
 
 use crate::machine::programmed;
-use crate::stage::{RATE, Stage, delayed, follow};
-
-/// On every beat from the fourth bar, after one Start.
-#[track_caller]
-fn assert_followed(band: Band) {
-    let (played, log) = follow(&band);
-    log.assert_on_the_beat(&played[12..]);
-    assert_eq!(log.times_of(Midi::Start).len(), 1);
-}
+use crate::stage::{RATE, Stage, assert_followed, delayed, follow};
 
 #[test]
 fn loud_offbeat_hats_are_not_the_beat() {

@@ -170,6 +170,14 @@ pub fn follow(band: &Band) -> (Vec<Beat>, Log) {
     (take.beats, log)
 }
 
+/// On every beat from the fourth bar, after one Start.
+#[track_caller]
+pub fn assert_followed(band: Band) {
+    let (played, log) = follow(&band);
+    log.assert_on_the_beat(&played[12..]);
+    assert_eq!(log.times_of(Midi::Start).len(), 1);
+}
+
 pub fn delayed(beats: &[Beat], seconds: f64) -> Vec<Beat> {
     let later = |beat: &Beat| Beat {
         seconds: beat.seconds + seconds,
