@@ -28,6 +28,21 @@ const RINGING: i64 = 100;
 /// Frames within which a band that is playing has begun a note, and has reached this share of its peak.
 const PLAYING: i64 = 40;
 const UNFADED: f32 = 0.3;
+/// Seconds within which a song's first sound lies on a step.
+const ON_THE_STEP: f64 = 0.04;
+/// The same for one so few seconds into the audio. That may be the audio cutting in anywhere, but a loop or a
+/// host that plays from a bar line cuts in right on the step.
+const RIGHT_ON_THE_STEP: f64 = 0.01;
+const CUT_IN: f64 = 0.003;
+
+/// Seconds within which a step must lie for a song to open on it, given the second of its first sound.
+pub(super) fn reach_of_opening(seconds: f64) -> f64 {
+    if seconds > CUT_IN {
+        ON_THE_STEP
+    } else {
+        RIGHT_ON_THE_STEP
+    }
+}
 
 fn reach(pulse: Pulse) -> f64 {
     (REACH * pulse.period).min(LONGEST_REACH)

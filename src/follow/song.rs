@@ -4,7 +4,7 @@ use super::bars::Bars;
 use super::counting::{felt_beat, fold, is_uneven};
 use super::imprint::Imprint;
 use super::pulse::{Pulse, Ring};
-use super::recent::Recent;
+use super::recent::{Recent, reach_of_opening};
 use super::steps::{Lead, Steps};
 use super::symmetry::Symmetry;
 use super::{FRAME, Settings, wrapped};
@@ -18,12 +18,6 @@ const GUESSED_BELIEF: f32 = 0.3;
 /// The belief in an uneven song's first sound. Its groove may not tell 4+3 from 3+4, so this earns some loyalty.
 /// Much more would hold on to a pickup.
 const UNEVEN_OPENING_BELIEF: f32 = 0.7;
-/// Seconds within which a song's first sound lies on a step.
-const ON_THE_STEP: f64 = 0.04;
-/// The same for one so few seconds into the audio. That may be the audio cutting in anywhere, but a loop or a
-/// host that plays from a bar line cuts in right on the step.
-const RIGHT_ON_THE_STEP: f64 = 0.01;
-const CUT_IN: f64 = 0.003;
 /// Steps for which a change of tempo has gone on, at the least, by the time that a rival is taken up for it.
 const STEPS_APART: f64 = 3.0;
 /// Octaves within which another pulse may be the same beat at a new tempo.
@@ -128,12 +122,9 @@ impl Song {
     /// Most are, but some are a pickup.
     pub(super) fn open_at(&mut self, seconds: f64) {
         let Pulse { period, next } = self.pulse();
-        let reach = if seconds > CUT_IN {
-            ON_THE_STEP
-        } else {
-            RIGHT_ON_THE_STEP
-        };
-        if wrapped(seconds - next, period).abs() < reach && !self.bars.is_pinned() {
+        if wrapped(seconds - next, period).abs() < reach_of_opening(seconds)
+            && !self.bars.is_pinned()
+        {
             let belief = if is_uneven(self.bars.signature()) {
                 UNEVEN_OPENING_BELIEF
             } else {

@@ -2,25 +2,9 @@
 
 use std::process::Command;
 
-use rig::band::{Band, Groove, Recording};
+use rig::band::{Band, Recording};
 
-use crate::program::{Folder, beats};
-
-const HERTZ: u32 = 22_050;
-
-fn put_wav(folder: &Folder, name: &str, samples: &[f32]) {
-    let spec = hound::WavSpec {
-        channels: 1,
-        sample_rate: HERTZ,
-        bits_per_sample: 16,
-        sample_format: hound::SampleFormat::Int,
-    };
-    let mut wav = hound::WavWriter::create(folder.path(name), spec).unwrap();
-    samples
-        .iter()
-        .for_each(|sample| wav.write_sample((sample * 20_000.0) as i16).unwrap());
-    wav.finalize().unwrap();
-}
+use crate::program::{Folder, HERTZ, beats, put_wav};
 
 /// A folder with `Übung.wav`: a band that speeds up.
 fn rehearsal() -> (Folder, Recording) {
@@ -170,50 +154,4 @@ fn the_evidence_and_the_rate_reach_every_output_but_never_the_recording() {
     folder
         .run("convert a.json --audio a.wav --to json -o a.wav")
         .fails(1, "would replace the recording");
-}
-
-#[track_caller]
-fn assert_bar_lines_found(band: &Band, signature: &str) {
-    let (folder, recording) = (Folder::new(), band.render(HERTZ));
-    put_wav(&folder, "a.wav", &recording.samples);
-    let line = format!("analyze a.wav --signature {signature} --to beats -o -");
-    let found = beats(&folder.run(&line).succeeds().out);
-    for beat in recording.beats.iter().filter(|beat| beat.position == 1) {
-        let is_it =
-            |&(time, position): &(f64, u32)| (time - beat.seconds).abs() < 0.035 && position == 1;
-        assert!(found.iter().any(is_it), "{signature}, {beat:?}: {found:?}");
-    }
-}
-
-#[test]
-fn the_bar_lines_of_uneven_meters_are_found() {
-    let full = Band::steady(116.0, 70).with_players();
-    // Only its first hit tells where this groove's bar begins.
-    let bare = Band::steady(116.0, 70).groove(Groove::Plain);
-    for (band, signature, quarters) in [
-        (&full, "5/4", 5.0),
-        (&full, "7/4", 7.0),
-        (&full, "7/8", 3.5),
-        (&full, "11/8", 5.5),
-        (&bare, "7/8", 3.5),
-        (&bare, "9/4", 9.0),
-        (&bare, "13/8", 6.5),
-    ] {
-        assert_bar_lines_found(&band.clone().bars(&[quarters]), signature);
-    }
-}
-
-#[test]
-fn eighths_are_found_whether_they_are_grouped_in_twos_or_threes() {
-    for (signature, bar, bpm) in [
-        ("5/8", "K..S.", 84.0),
-        ("5/8", "K.S..", 126.0),
-        ("6/8", "K.S.S.", 84.0),
-        ("9/8", "K.S.K.S.S", 126.0),
-        ("9/8", "K..S..S..", 126.0),
-        ("11/8", "K..S..K..S.", 126.0),
-    ] {
-        let band = Band::steady(bpm, 50).playing(bar).with_players();
-        assert_bar_lines_found(&band, signature);
-    }
 }

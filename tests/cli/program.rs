@@ -98,3 +98,19 @@ pub fn loose_beats() -> String {
         })
         .collect()
 }
+
+pub const HERTZ: u32 = 22_050;
+
+pub fn put_wav(folder: &Folder, name: &str, samples: &[f32]) {
+    let spec = hound::WavSpec {
+        channels: 1,
+        sample_rate: HERTZ,
+        bits_per_sample: 16,
+        sample_format: hound::SampleFormat::Int,
+    };
+    let mut wav = hound::WavWriter::create(folder.path(name), spec).unwrap();
+    samples
+        .iter()
+        .for_each(|sample| wav.write_sample((sample * 20_000.0) as i16).unwrap());
+    wav.finalize().unwrap();
+}

@@ -1,19 +1,75 @@
 //! Pulses into bars: Viterbi over the place in the bar, with short and long bars allowed at a price.
 
+use std::collections::BTreeMap;
+
+use super::groove::Groove;
 use super::lanes::Lanes;
 use crate::follow::bars::Clue;
 use crate::listen::{PLACES, Uneven};
 
 /// The costs, as logarithms, of one bar of another length and of a change of meter.
-const ODD_BAR: f32 = 15.0;
-const NEW_METER: f32 = 17.0;
+const ODD_BAR: f32 = 20.0;
+const NEW_METER: f32 = 22.0;
+/// What the groove's mismatch across such a bar adds to its cost.
+const MISMATCH_COST: f32 = 15.0;
 /// The weights of the place that the network gave at the time, and of its hindsight.
 const PLACE_SHARE: f32 = 0.5;
 const DOWNBEAT_SHARE: f32 = 0.6;
 /// The most pulses in a bar that the network counts by itself. In a longer one its places mislead.
 const LONGEST_HEARD: usize = 4;
-/// In such a bar, the worth of each pulse that is counted from the song's first sound.
-const OPENING_WORTH: f32 = 0.4;
+/// The worth of a downbeat on the song's first sound.
+const OPENING_WORTH: f32 = 6.0;
+/// In a longer bar or a featureless song, the worth of each pulse that is counted from there in the first meter.
+const IN_STEP_WORTH: f32 = 0.4;
+
+/// How a pulse is counted.
+#[derive(Clone, Copy, PartialEq)]
+struct State {
+    /// The pulses in a bar.
+    meter: usize,
+    /// From 0. The last place of each meter is an added beat.
+    place: usize,
+    /// Whether the bar before was of another length.
+    after_odd: bool,
+}
+
+impl State {
+    fn all_in(meter: usize) -> impl Iterator<Item = Self> {
+        (0..=meter).flat_map(move |place| {
+            [false, true].map(|after_odd| Self {
+                meter,
+                place,
+                after_odd,
+            })
+        })
+    }
+
+    /// Of going on to the next pulse's state, given the groove's `mismatch` if this bar loses so many pulses.
+    /// A plain match makes an odd bar a gain. It is as plain a pulse or two on, so it cannot be had twice in a row.
+    fn cost(self, next: Self, mismatch: &[f32]) -> f32 {
+        let Self {
+            meter,
+            place,
+            after_odd,
+        } = self;
+        let least = if after_odd { ODD_BAR } else { -ODD_BAR };
+        let odd = |lost: usize| (ODD_BAR + MISMATCH_COST * mismatch[lost]).max(least);
+        let goes_on = Self {
+            place: place + 1,
+            ..self
+        };
+        let new_meter = NEW_METER * f32::from(next.meter != meter);
+        match next.place {
+            // To the groove, one pulse more is the same as all but one lost.
+            _ if next == goes_on && next.place == meter => odd(meter - 1),
+            _ if next == goes_on => 0.0,
+            0 if next.after_odd != (place + 1 != meter) => f32::INFINITY,
+            0 if place + 1 >= meter => new_meter,
+            0 if place > 0 => new_meter + odd(meter - place - 1),
+            _ => f32::INFINITY,
+        }
+    }
+}
 
 /// What was heard of the bar between two pulses.
 fn clue(lanes: &Lanes, start: i64, end: i64) -> Clue {
@@ -36,6 +92,17 @@ fn clue(lanes: &Lanes, start: i64, end: i64) -> Clue {
     }
 }
 
+/// The places of so many pulses, given those that are downbeats. Bars before and after those are like the nearest.
+fn from_accents(accents: &[usize], pulses: usize) -> Vec<(usize, f32)> {
+    let place = |index: usize| {
+        let passed = accents.partition_point(|&accent| accent <= index);
+        let end = passed.clamp(1, accents.len() - 1);
+        let [start, end] = [accents[end - 1], accents[end]].map(|line| line as i64);
+        (index as i64 - start).rem_euclid(end - start) as usize
+    };
+    (0..pulses).map(|index| (place(index), 1.0)).collect()
+}
+
 /// For each pulse, its place from 0 and the probability that was heard of it. `meters` are the bar lengths, in pulses, to choose among.
 pub(super) fn count(
     lanes: &Lanes,
@@ -43,31 +110,15 @@ pub(super) fn count(
     meters: &[usize],
     uneven: Option<Uneven>,
 ) -> Vec<(usize, f32)> {
-    // The last state of each meter is an added beat.
-    let states: Vec<(usize, usize)> = meters
-        .iter()
-        .flat_map(|&meter| (0..=meter).map(move |place| (meter, place)))
-        .collect();
-    let cost = |(meter, place): (usize, usize), (next_meter, next): (usize, usize)| match next {
-        0 if next_meter != meter => {
-            if place + 1 == meter {
-                NEW_METER
-            } else {
-                NEW_METER + ODD_BAR
-            }
-        }
-        0 if place + 1 >= meter => 0.0,
-        0 if place > 0 => ODD_BAR,
-        _ if next_meter == meter && next == place + 1 => {
-            if next == meter {
-                ODD_BAR
-            } else {
-                0.0
-            }
-        }
-        _ => f32::INFINITY,
-    };
-    let opening = lanes.opening(pulses).filter(|_| meters[0] > LONGEST_HEARD);
+    let groove = Groove::new(lanes, pulses);
+    if let Some(accents) = groove.accents()
+        && (accents.windows(2)).any(|bar| meters.contains(&(bar[1] - bar[0])))
+    {
+        return from_accents(&accents, pulses.len());
+    }
+    let states: Vec<_> = meters.iter().copied().flat_map(State::all_in).collect();
+    let opening = lanes.opening(pulses);
+    let counted_from = opening.filter(|_| meters[0] > LONGEST_HEARD || groove.is_featureless());
     let mut scores = vec![0.0f32; states.len()];
     let mut trail = Vec::with_capacity(pulses.len());
     for (index, &start) in pulses.iter().enumerate() {
@@ -78,11 +129,13 @@ pub(super) fn count(
         );
         let known = uneven.map(|meter| meter.odds(clue.places, None));
         let top = scores.iter().copied().fold(f32::MIN, f32::max);
-        let step = |&(meter, place): &(usize, usize)| {
-            let ways = states
-                .iter()
-                .zip(&scores)
-                .map(|(&from, score)| score - top - cost(from, (meter, place)));
+        let mismatches: BTreeMap<_, _> = (meters.iter())
+            .map(|&meter| (meter, groove.mismatches(index, meter)))
+            .collect();
+        let step = |&state: &State| {
+            let State { meter, place, .. } = state;
+            let ways = (states.iter().zip(&scores))
+                .map(|(from, score)| score - top - from.cost(state, &mismatches[&from.meter]));
             let (from, before) = ways
                 .enumerate()
                 .max_by(|a, b| a.1.total_cmp(&b.1))
@@ -99,12 +152,16 @@ pub(super) fn count(
                 }
                 None => 1.0,
             };
-            let in_step = opening.is_some_and(|first| (first + place) % meter == index % meter);
+            // A shorter bar has fewer places to share its odds among, which is no reason to prefer it.
+            let then = (then + 0.03) * meter as f32;
+            let in_step = meter == meters[0]
+                && counted_from.is_some_and(|first| (first + place) % meter == index % meter);
             (
                 before
-                    + OPENING_WORTH * f32::from(in_step)
+                    + OPENING_WORTH * f32::from(opening == Some(index) && place == 0)
+                    + IN_STEP_WORTH * f32::from(in_step)
                     + DOWNBEAT_SHARE * (hindsight + 0.03).ln()
-                    + PLACE_SHARE * (then + 0.03).ln(),
+                    + PLACE_SHARE * then.ln(),
                 (from, hindsight),
             )
         };
@@ -117,7 +174,7 @@ pub(super) fn count(
         .unwrap_or(0);
     let mut places = vec![(0, 0.0); pulses.len()];
     for (place, back) in places.iter_mut().zip(&trail).rev() {
-        *place = (states[state].1, back[state].1);
+        *place = (states[state].place, back[state].1);
         state = back[state].0;
     }
     places

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::HeardBeat;
-use crate::follow::frames::{Frame, time_beat};
-use crate::follow::recent::{HUSH, HUSHED};
+use crate::follow::frames::{Frame, strongest_attack, time_beat};
+use crate::follow::recent::{HUSH, HUSHED, reach_of_opening};
 use crate::follow::{FRAME, wrapped};
 use crate::listen::{Evidence, HINDSIGHT, PHASES};
 
@@ -17,10 +17,20 @@ const NOTICE: usize = 150;
 const SHORTEST_SONG: usize = 100;
 /// A beat less probable than this, at either end of a song, is no beat.
 const FAINTEST_EDGE: f32 = 0.2;
+/// The least probability that a song's first sound is a beat. The network has nothing to judge it by.
+const OPENING_BEAT: f32 = 0.5;
+/// Frames after that sound within which the network is at some point without a pulse.
+const UNAWARE: i64 = 16;
+
+fn pulsing(frame: Evidence) -> bool {
+    frame.tempo().0 > 0.5
+}
 
 pub(super) struct Lanes<'a> {
     evidence: &'a [Evidence],
     frames: Vec<Frame>,
+    /// The second of each attack with which a song begins.
+    openings: Vec<f64>,
 }
 
 impl<'a> Lanes<'a> {
@@ -39,10 +49,20 @@ impl<'a> Lanes<'a> {
                 peak: now.peak(),
             }
         };
-        Self {
+        let mut lanes = Self {
             evidence,
             frames: evidence.iter().enumerate().map(frame).collect(),
+            openings: Vec::new(),
+        };
+        for song in lanes.songs() {
+            if let Some(seconds) = lanes.first_attack(song.start as i64)
+                && let Some(frame) = lanes.frames.get_mut((seconds / FRAME).round() as usize)
+            {
+                frame.beat = frame.beat.max(OPENING_BEAT);
+                lanes.openings.push(seconds);
+            }
         }
+        lanes
     }
 
     pub(super) fn len(&self) -> usize {
@@ -59,6 +79,13 @@ impl<'a> Lanes<'a> {
             .get(index as usize)
             .copied()
             .unwrap_or_default()
+    }
+
+    /// The highest sample in some frames.
+    pub(super) fn peak(&self, frames: Range<i64>) -> f32 {
+        frames
+            .map(|index| self.frame(index).peak)
+            .fold(0.0, f32::max)
     }
 
     /// The second of the beat at a frame, refined by its attack if it was heard at all.
@@ -92,7 +119,6 @@ impl<'a> Lanes<'a> {
 
     /// The stretches that have a pulse.
     pub(super) fn songs(&self) -> Vec<Range<usize>> {
-        let pulsing = |frame: Evidence| frame.tempo().0 > 0.5;
         let lasts = |run: &Range<usize>| {
             let count = self.evidence[run.clone()]
                 .iter()
@@ -116,35 +142,62 @@ impl<'a> Lanes<'a> {
         run.start.saturating_sub(2).min(index)..run.end.max(index + 1)
     }
 
-    /// The number of the pulse on which the sound begins out of a hush, if it begins on one.
+    /// The second of the attack with which the sound begins after a frame, out of a hush or with the evidence itself.
+    /// Evidence that is cut from the middle of a song has a pulse from the first.
+    fn first_attack(&self, from: i64) -> Option<f64> {
+        let mut frames = from..from + 2 * NOTICE as i64;
+        let hush = HUSHED * self.peak(frames.clone());
+        let first = frames.find(|&index| self.frame(index).peak > hush)?;
+        let around = (first - 1..=first + 1).map(|index| (index as f64 * FRAME, self.frame(index)));
+        let begins = self.peak(first - HUSH..first) <= hush
+            && !(first..first + UNAWARE).all(|index| pulsing(self.evidence(index)));
+        strongest_attack(around, first as f64 * FRAME, FRAME).filter(|_| begins)
+    }
+
+    /// The number of the pulse on which a song begins, if it begins on one. That pulse is drawn towards the attack,
+    /// so where the next two would put it counts as much.
     pub(super) fn opening(&self, pulses: &[i64]) -> Option<usize> {
-        let peak = |frames: Range<i64>| {
-            frames
-                .map(|index| self.frame(index).peak)
-                .fold(0.0, f32::max)
-        };
-        let hush = HUSHED * peak(*pulses.first()?..pulses[0] + 2 * NOTICE as i64);
-        let first = pulses
-            .iter()
-            .position(|&pulse| peak(pulse - 1..pulse + 2) > hush)?;
-        let before = pulses[first] - 2;
-        (before > 0 && peak(before - HUSH..before) < hush).then_some(first)
+        pulses.windows(3).position(|three| {
+            let [own, second, third] = [0, 1, 2].map(|index| self.seconds(three[index]));
+            let expected = (own + 2.0 * second - third) / 2.0;
+            (self.openings.iter())
+                .any(|&seconds| (seconds - expected).abs() < reach_of_opening(seconds))
+        })
     }
 
     /// Without the unheard beats at each end.
     pub(super) fn trimmed(&self, mut beats: Vec<HeardBeat>) -> Vec<HeardBeat> {
         let heard = |beat: &HeardBeat| {
             let index = (beat.time.0 / FRAME).round() as i64;
-            let highest = |of: fn(Frame) -> f32, reach: i64| {
-                (index - reach..=index + reach)
-                    .map(|index| of(self.frame(index)))
-                    .fold(0.0, f32::max)
-            };
-            let audible =
-                highest(|frame| frame.peak, 2) > 0.02 * highest(|frame| frame.peak, BREAK as i64);
-            audible && highest(|frame| frame.beat.max(frame.onset.strength), 1) > FAINTEST_EDGE
+            let around = |reach: i64| index - reach..index + reach + 1;
+            let struck = |frame: Frame| frame.beat.max(frame.onset.strength) > FAINTEST_EDGE;
+            self.peak(around(2)) > 0.02 * self.peak(around(BREAK as i64))
+                && around(1).any(|index| struck(self.frame(index)))
         };
         beats.truncate(beats.iter().rposition(heard).map_or(0, |last| last + 1));
         beats.split_off(beats.iter().position(heard).unwrap_or(0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rig::band::Band;
+
+    use super::*;
+    use crate::listen::Listener;
+    use crate::time::SampleRate;
+
+    #[test]
+    fn a_song_opens_on_its_first_hit_and_not_where_its_evidence_is_cut() {
+        let (band, mut evidence) = (Band::steady(120.0, 48).render(24_000), Vec::new());
+        let mut listener = Listener::new(SampleRate::clamped(24_000.0));
+        listener.gather(&band.samples, &band.samples, &mut evidence);
+        let [opening] = Lanes::new(&evidence).openings[..] else {
+            panic!("there should be one opening");
+        };
+        assert!((opening - band.beats[0].seconds).abs() < 0.003);
+        for cut in 400..500 {
+            assert!(Lanes::new(&evidence[cut..]).openings.is_empty(), "{cut}");
+        }
     }
 }

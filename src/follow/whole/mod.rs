@@ -4,6 +4,7 @@
 
 mod chain;
 mod counted;
+mod groove;
 mod lanes;
 mod odd;
 mod plain;

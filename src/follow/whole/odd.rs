@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::chain::{Anchor, best_chain, lengths_near};
 use super::counted::count;
+use super::groove::Groove;
 use super::lanes::Lanes;
 use super::{HeardBeat, Seed};
 use crate::follow::counting::nearest_octave;
@@ -103,10 +104,18 @@ fn bars(
     let mut beats: Vec<HeardBeat> = times
         .windows(2)
         .flat_map(bar)
-        .filter(|beat| beat.time.0 >= 0.0)
+        .filter(|beat| beat.time.0 > -FRAME)
         .collect();
+    if let Some(first) = beats.first_mut() {
+        first.time.0 = first.time.0.max(0.0);
+    }
     beats.dedup_by(|later, earlier| later.time <= earlier.time);
     lanes.trimmed(beats)
+}
+
+fn frames_of(beats: &[HeardBeat]) -> Vec<i64> {
+    let frame = |beat: &HeardBeat| (beat.time.0 / FRAME).round() as i64;
+    beats.iter().map(frame).collect()
 }
 
 /// Of the readings of its tempo, that whose beats are struck hardest.
@@ -131,20 +140,25 @@ pub(super) fn decode(
     let pattern: Vec<f32> = (0..signature.numerator())
         .map(|step| if on_quarter(step) { 1.0 } else { 0.5 })
         .collect();
+    let at_tempo = |bpm: f64| {
+        let usual = signature.bar().0 / bpm * 60.0 / FRAME;
+        bars(lanes, song.clone(), usual, &pattern, Anchor::Nowhere)
+    };
     let readings = PACES.map(|(pace, trust)| {
         let bpm = per_minute * nearest_octave(per_minute, pace, settings).0;
-        let usual = signature.bar().0 / bpm * 60.0 / FRAME;
-        let beats = bars(lanes, song.clone(), usual, &pattern, Anchor::Nowhere);
+        let beats = at_tempo(bpm);
         let hits = beats.iter().map(|beat| struck(lanes, beat.time.0 / FRAME));
-        (trust * hits.sum::<f32>() / beats.len().max(1) as f32, beats)
+        let worth = trust * hits.sum::<f32>() / beats.len().max(1) as f32;
+        (worth, bpm, beats)
     });
     let best = readings.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
-    let mut beats = best.unwrap_or_default().1;
-    let frames: Vec<i64> = beats
-        .iter()
-        .map(|beat| (beat.time.0 / FRAME).round() as i64)
-        .collect();
-    let steps = pattern.len();
+    let ((_, bpm, mut beats), steps) = (best.unwrap_or_default(), pattern.len());
+    if 2.0 * bpm < settings.fastest.get()
+        && Groove::new(lanes, &frames_of(&beats)).is_two_bars(steps)
+    {
+        beats = at_tempo(2.0 * bpm);
+    }
+    let frames = frames_of(&beats);
     let places = count(lanes, &frames, &[steps], Uneven::of(signature, steps));
     for (beat, (place, _)) in beats.iter_mut().zip(places) {
         beat.position = place as u32 + 1;

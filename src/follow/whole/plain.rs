@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::chain::{Anchor, best_chain, lengths_near};
 use super::counted::count;
+use super::groove::Groove;
 use super::lanes::Lanes;
 use super::{HeardBeat, Seed, odd};
-use crate::follow::counting::{Grouping, felt_beat, is_compound, note_value};
+use crate::follow::counting::{Grouping, felt_beat, is_compound, is_uneven, note_value};
 use crate::follow::frames::split;
 use crate::follow::{FRAME, Settings};
 use crate::listen::{PLACES_IN_THREE, Uneven, tempo_class};
@@ -136,6 +137,14 @@ pub(super) fn decode(lanes: &Lanes, song: Range<usize>, settings: &Settings) -> 
     {
         periods.retain(|&period| !in_other_octave(period as f64));
         pulses = self::pulses(lanes, song.clone(), &periods, Anchor::Nowhere, true);
+    }
+    if let Some(signature) = settings.signature.filter(|&set| is_uneven(set))
+        && note(usual, false).0 == 1.0
+        && note(usual / 2.0, false).0 == 1.0
+        && Groove::new(lanes, &pulses).is_two_bars(signature.bar().0 as usize)
+    {
+        let halves = lengths_near(usual / 2.0, STRAY);
+        pulses = self::pulses(lanes, song.clone(), &halves, Anchor::Nowhere, true);
     }
     let [first, .., last] = pulses[..] else {
         return Vec::new();
