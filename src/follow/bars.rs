@@ -106,6 +106,10 @@ impl Bars {
         self.pinned
     }
 
+    pub(super) fn may_turn_to_three(&self) -> bool {
+        self.by_ear && !self.pinned && self.signature != Signature::THREE_FOUR
+    }
+
     /// Those that it chooses among.
     fn signatures(&self) -> impl Iterator<Item = Signature> + use<> {
         let (choices, count) = if self.by_ear {

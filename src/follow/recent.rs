@@ -6,8 +6,8 @@ use super::pulse::Pulse;
 use crate::listen::{ACCENTS, HINDSIGHT, Hearing, Sound, Timbre, floats, furthest};
 
 const KEPT: usize = 256;
-/// Frames whose timbre is kept: those that tell what a hit added.
-const TIMBRES: usize = 4;
+/// Frames over which a drum's timbre is taken.
+const STROKE: i64 = 4;
 /// Frames over which the loudness of the moment is taken.
 pub(super) const LATELY: i64 = 64;
 /// How far from where it is expected a beat is looked for: a share of the period, and at most so many seconds.
@@ -53,7 +53,7 @@ pub(super) struct Recent {
     /// Each frame's highest sample. They are written twice, so that any stretch of them is one slice.
     peaks: [f32; 2 * KEPT],
     accents: [[f32; ACCENTS]; KEPT],
-    timbres: [Timbre; TIMBRES],
+    timbres: [Timbre; KEPT],
     newest: i64,
     /// The last frame in which a note began.
     struck: i64,
@@ -65,7 +65,7 @@ impl Recent {
             frames: [Frame::default(); KEPT],
             peaks: [0.0; _],
             accents: [[0.0; _]; _],
-            timbres: Default::default(),
+            timbres: [[0.0; _]; _],
             newest: -1,
             struck: 0,
         }
@@ -82,7 +82,7 @@ impl Recent {
         };
         (self.peaks[slot], self.peaks[slot + KEPT]) = (heard.peak, heard.peak);
         self.accents[slot] = heard.accents;
-        self.timbres[slot % TIMBRES] = heard.timbre;
+        self.timbres[slot] = heard.timbre;
         if heard.accents.iter().sum::<f32>() > STRUCK {
             self.struck = self.newest;
         }
@@ -170,8 +170,17 @@ impl Recent {
     /// The power that an attack in the last frame but one has added to what was ringing. Windows overlap, so the
     /// frame just before it may hold some of the attack.
     pub(super) fn added(&self) -> Timbre {
-        let ago = |frames: i64| &self.timbres[(self.newest - frames) as usize % TIMBRES];
+        let ago = |frames: i64| &self.timbres[(self.newest - frames) as usize % KEPT];
         floats(|range| (0.5 * (ago(0)[range] + ago(1)[range]) - ago(3)[range]).max(0.0))
+    }
+
+    /// The power of what was struck at a time. Silence, if that is not kept.
+    pub(super) fn timbre_at(&self, seconds: f64) -> Timbre {
+        let first = (seconds / FRAME).round() as i64;
+        let kept = (first..first + STROKE).filter(|&index| self.keeps(self.newest - index));
+        kept.fold(Timbre::default(), |sums, index| {
+            floats(|range| sums[range] + self.timbres[index as usize % KEPT][range])
+        })
     }
 
     /// The step that began at `start`, in parts that are centred on its sixteenths.

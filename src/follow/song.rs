@@ -8,7 +8,7 @@ use super::recent::{Recent, reach_of_opening};
 use super::steps::{Lead, Steps};
 use super::symmetry::Symmetry;
 use super::{FRAME, Settings, wrapped};
-use crate::listen::{HINDSIGHT, Hearing, Middle, Step};
+use crate::listen::{HINDSIGHT, Hearing, Middle, Step, likeness};
 use crate::time::Signature;
 
 /// The share of a step after which its place in the bar is weighed, in time for the next step.
@@ -26,6 +26,9 @@ pub(super) const NEAR_TEMPO: f64 = 0.25;
 const STRIDE_DOUBT: f64 = 0.005;
 /// The share of a step within which a tap is on it.
 const TAPPED_ALONG: f64 = 0.2;
+/// The times as unlike that a waltz's other beats are, and the unlikeness that counts for nothing.
+const WALTZ_CONTRAST: f32 = 5.0;
+const SAME_DRUM: f32 = 0.01;
 
 #[derive(Clone, Debug)]
 pub(super) struct Song {
@@ -83,6 +86,16 @@ impl Song {
 
     pub(super) fn bars(&self) -> &Bars {
         &self.bars
+    }
+
+    /// Whether it is counted in four by ear, while the step in progress sounds like the third before it and no other.
+    /// The counter takes a bar more to hear that.
+    pub(super) fn may_be_a_waltz(&self, recent: &Recent) -> bool {
+        let Pulse { period, next } = self.pulse();
+        let timbre = |ago: u8| recent.timbre_at(next - f64::from(ago + 1) * period);
+        let unlikeness = |ago: u8| 1.0 + SAME_DRUM - likeness(&timbre(0), &timbre(ago));
+        self.bars.may_turn_to_three()
+            && ([1, 2, 4].into_iter()).all(|ago| unlikeness(ago) > WALTZ_CONTRAST * unlikeness(3))
     }
 
     pub(super) fn seconds_a_quarter(&self) -> f64 {

@@ -47,6 +47,8 @@ const FIRST_BELIEF: f32 = 0.5;
 const FIRST_CONFIDENCE: f32 = 0.35;
 /// The clock may start once the seconds of trust, the confidence and the certainties of bar, octave and phase multiply to this.
 const START_PROOF: f64 = 0.3;
+/// Seconds of trust for which Start may wait for the count to turn to 3/4. A cross-rhythm sounds the same, for ever.
+const WALTZ_PATIENCE: f64 = 4.0;
 /// A rival must have this many times the belief of the pulse that is followed.
 const RIVAL_ODDS: f32 = 4.0;
 /// Seconds of trust after which the octave is kept for the rest of the song. A count-in is worth as much.
@@ -208,6 +210,7 @@ impl Tracker {
         } else {
             song.lean_to(self.best)
         };
+        let may_wait = !self.running && !followed.vouched && followed.trust < WALTZ_PATIENCE;
         Some(Aim {
             song: self.songs,
             time: Seconds(song.pulse().next + lean - self.ahead()),
@@ -215,7 +218,7 @@ impl Tracker {
             bpm: Bpm::clamped(60.0 / song.seconds_a_quarter()),
             signature: song.bars().signature(),
             by_ear: self.settings.signature.is_none(),
-            sure: *sure,
+            sure: *sure && !(may_wait && song.may_be_a_waltz(&self.recent)),
         })
     }
 

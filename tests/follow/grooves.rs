@@ -191,6 +191,21 @@ fn three_four_is_told_by_ear() {
 }
 
 #[test]
+fn a_waltz_on_drums_alone_starts_once_and_on_its_bar_line() {
+    for bpm in [96.0, 108.0, 120.0, 132.0] {
+        let (played, log) = follow(&Band::steady(bpm, 36).bars(&[3.0]).groove(Groove::Plain));
+        let start = log.times_of(Midi::Start)[0];
+        let first = played.partition_point(|beat| beat.seconds < start - 0.1);
+        assert!(
+            first <= 9 && played[first].position == 1,
+            "{start} s at {bpm} BPM"
+        );
+        log.assert_on_the_bar(&played[first..]);
+        assert!(log.times_of(Midi::Stop).is_empty(), "at {bpm} BPM");
+    }
+}
+
+#[test]
 fn a_change_of_meter_is_followed_within_sixteen_beats() {
     for (from, to) in [(4, 3), (3, 4)] {
         let bars = [vec![from as f64; 16], vec![to as f64]].concat();
