@@ -12,9 +12,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::output::{self, Output};
 use super::{Failure, summary, warn};
 use crate::audio::{AudioError, AudioFile};
-use crate::follow::Settings;
+use crate::follow::{Audition, Follower, Settings};
 use crate::formats::{self, Format};
-use crate::listen::Listener;
 use crate::take::{self, Snapshot};
 use crate::time::SampleRate;
 
@@ -164,15 +163,16 @@ fn listen_to_all(
 
 fn listen(path: &Path, settings: &Settings, progress: &ProgressBar) -> Result<Heard, AudioError> {
     let mut audio = AudioFile::open(path).inspect_err(|_| progress.inc(STEPS))?;
-    let (mut listener, mut evidence) = (Listener::new(audio.sample_rate()), Vec::new());
+    let (mut follower, mut heard) = (Follower::new(audio.sample_rate()), Audition::default());
+    follower.set(*settings);
     let (length, mut frames, mut shown) = (audio.frames().unwrap_or(u64::MAX).max(1), 0, 0);
     while let Some((left, right)) = audio.next_block()? {
-        listener.gather(left, right, &mut evidence);
+        heard.extend(&mut follower, left, right);
         frames += left.len() as u64;
         let reached = (STEPS * frames / length).min(STEPS);
         progress.inc(reached - std::mem::replace(&mut shown, reached));
     }
-    let take = take::analyse(&evidence, settings);
+    let take = take::analyse(&heard, settings);
     progress.inc(STEPS - shown);
     Ok(Heard {
         take,

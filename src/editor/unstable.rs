@@ -5,6 +5,7 @@ use egui::{Context, Event, Pos2, Rangef, RawInput, Rect, Vec2};
 use super::axis::TimeAxis;
 use super::{Editor, Player, View};
 use crate::engine::Settings;
+use crate::follow::Audition;
 use crate::listen::{Evidence, Listener};
 use crate::map::TempoMap;
 use crate::take::Take;
@@ -23,10 +24,11 @@ impl Headless {
         Listener::new(rate).gather(samples, samples, &mut evidence);
         let frames = (length.0 * Evidence::PER_SECOND as f64) as usize;
         let take = Take::new();
-        take.analyse(
-            evidence.into_iter().cycle().take(frames).collect(),
-            Settings::default(),
-        );
+        let heard = Audition {
+            evidence: evidence.into_iter().cycle().take(frames).collect(),
+            bar_lines: Vec::new(),
+        };
+        take.analyse(heard, Settings::default());
         take.flush();
         let (_, desk, _) = Player::new(rate, &take);
         let (mut editor, ctx) = (Editor::new(desk, take), Context::default());

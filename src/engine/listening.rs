@@ -1,10 +1,12 @@
 //! The source that is the band: runs the follower and keeps its legs as lines.
 
+use super::feed::{Heard, Recorder};
 use super::history::History;
-use crate::follow::{Follower, Leg};
+use super::playhead::Playhead;
+use crate::follow::{BarLine, Follower, Leg};
 use crate::listen::Evidence;
 use crate::sync::{Gait, Line};
-use crate::time::{SLACK, SampleRate};
+use crate::time::{SLACK, SampleRate, Seconds};
 
 pub(super) struct Listening {
     pub follower: Follower,
@@ -32,12 +34,13 @@ impl Listening {
         self.origin = now;
     }
 
-    /// Listens to the samples from `now` on. `heard` gets each frame and the sample after it.
+    /// Listens to the samples from `now` on. What the take needs goes to `recorder`.
     pub fn listen(
         &mut self,
         now: i64,
         [left, right]: [&[f32]; 2],
-        mut heard: impl FnMut(i64, Evidence),
+        playhead: &Playhead,
+        recorder: &mut Recorder,
     ) {
         let mut done = 0;
         while let (Some(left @ [_, ..]), Some(right)) = (left.get(done..), right.get(done..)) {
@@ -53,9 +56,15 @@ impl Listening {
                 None if latest.is_some() => self.history.push(sample, None),
                 _ => {}
             }
+            if let Some(BarLine { time, basis }) = step.bar_line {
+                let at = playhead.stamp(self.origin as f64 + self.rate.frames(time).0);
+                recorder.record(Heard::BarLine { at, basis });
+            }
             done += step.frames.max(1);
             if let Some((evidence, ago)) = step.evidence {
-                heard(now + done as i64 - ago as i64, evidence);
+                let mut at = playhead.stamp((now + done as i64 - ago as i64) as f64);
+                at.time -= Seconds(1.0 / Evidence::PER_SECOND as f64);
+                recorder.record(Heard::Frame { at, evidence });
             }
         }
     }

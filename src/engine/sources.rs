@@ -6,10 +6,9 @@ use super::listening::Listening;
 use super::manual::Manual;
 use super::playback::Playback;
 use super::playhead::Playhead;
-use super::{Controls, Gesture, Heard, Lock, Pulse, Settings, Source, Stand, Transport};
-use crate::listen::Evidence;
+use super::{Controls, Gesture, Lock, Pulse, Settings, Source, Stand, Transport};
 use crate::sync::{Course, Window};
-use crate::time::{Frames, SampleRate, Seconds, Signature};
+use crate::time::{Frames, SampleRate, Signature};
 
 pub(super) struct Sources {
     pub rate: SampleRate,
@@ -101,11 +100,7 @@ impl Sources {
     /// Takes in the audio from `now` on, after which the course is known as far as any route reads.
     pub fn advance(&mut self, now: i64, audio: [&[f32]; 2], recorder: &mut Recorder) {
         match self.leading {
-            Source::Listen => self.listening.listen(now, audio, |end, evidence| {
-                let mut at = self.playhead.stamp(end as f64);
-                at.time -= Seconds(1.0 / Evidence::PER_SECOND as f64);
-                recorder.record(Heard::Frame { at, evidence });
-            }),
+            Source::Listen => self.listening.listen(now, audio, &self.playhead, recorder),
             Source::Manual => {
                 let horizon = now as f64 + self.lead;
                 self.manual

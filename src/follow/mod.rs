@@ -5,6 +5,7 @@
 //! between them that [`feel`] finds; [`bars`] counts it; [`tracker`] decides when to change its mind;
 //! and [`clock`] steers towards the result by tempo alone.
 
+mod audition;
 mod bars;
 mod certainty;
 mod clock;
@@ -27,6 +28,7 @@ mod taps;
 mod tracker;
 pub(crate) mod whole;
 
+pub(crate) use audition::{Audition, BarLine, Basis};
 pub(crate) use clock::Leg;
 pub use settings::{Gesture, Lock, Response, Settings};
 
@@ -68,6 +70,8 @@ pub(crate) struct Step {
     pub(crate) leg: Option<Leg>,
     /// Whether the leg began on the first of them.
     pub(crate) fresh: bool,
+    /// The bar line that it began on, if the count has a [`Basis`]. Its time is since the follower's first sample.
+    pub(crate) bar_line: Option<BarLine>,
     /// A frame's evidence, if the last of them completed it, and how many samples ago that frame ended.
     pub(crate) evidence: Option<(Evidence, usize)>,
 }
@@ -133,6 +137,9 @@ impl Follower {
                 self.tracker.asked().response,
             );
         let leg = self.clock.leg();
+        let bar_line = leg
+            .filter(|leg| fresh && leg.running && leg.quarters == leg.bar_start)
+            .and_then(|leg| self.tracker.bar_line(self.rate.seconds(Frames(leg.frame))));
         let limit = (self.clock.samples_until_due(self.sample))
             .min(self.waiting.map_or(usize::MAX, |(_, samples)| samples))
             .min(offered);
@@ -149,6 +156,7 @@ impl Follower {
             frames,
             leg,
             fresh,
+            bar_line,
             evidence: due.and_then(|(chore, _)| self.work(chore)),
         }
     }

@@ -132,12 +132,12 @@ impl Song {
     }
 
     /// Takes a song's first sound for a downbeat, if it lies on a step and the player has not named one.
-    /// Most are, but some are a pickup.
-    pub(super) fn open_at(&mut self, seconds: f64) {
+    /// Most are, but some are a pickup. Returns whether it did.
+    pub(super) fn open_at(&mut self, seconds: f64) -> bool {
         let Pulse { period, next } = self.pulse();
-        if wrapped(seconds - next, period).abs() < reach_of_opening(seconds)
-            && !self.bars.is_pinned()
-        {
+        let opens = wrapped(seconds - next, period).abs() < reach_of_opening(seconds)
+            && !self.bars.is_pinned();
+        if opens {
             let belief = if is_uneven(self.bars.signature()) {
                 UNEVEN_OPENING_BELIEF
             } else {
@@ -145,6 +145,7 @@ impl Song {
             };
             self.place(seconds, 0.0, 1.0, belief);
         }
+        opens
     }
 
     /// Keeps the grid and the last downbeat, and counts steps of `step` quarter notes under new settings.

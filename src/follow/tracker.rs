@@ -22,7 +22,7 @@ use super::recent::{LATELY, Recent};
 use super::song::Song;
 use super::steps::{Lead, Steps};
 use super::taps::Taps;
-use super::{FRAME, Settings, wrapped};
+use super::{BarLine, Basis, FRAME, Settings, wrapped};
 use crate::listen::{Counter, Hearing, PLACES_IN_THREE, Uneven, average};
 use crate::time::{Bpm, Quarters, Seconds};
 use absence::{Absence, BREAK};
@@ -78,6 +78,8 @@ struct Followed {
     /// The second of its first sound, if that was heard. A slow song's tempo may be found only once
     /// that frame is no longer kept.
     opening: Option<f64>,
+    /// Of the count with which it began.
+    basis: Option<Basis>,
     /// The second at which the player last pressed One.
     named: Option<f64>,
     /// Whether the clock may start.
@@ -222,6 +224,16 @@ impl Tracker {
         })
     }
 
+    /// The band's bar line for a downbeat that is sent at a time, if the count has a basis.
+    pub(super) fn bar_line(&self, sent: Seconds) -> Option<BarLine> {
+        let followed = self.followed.as_ref()?;
+        let named = followed.song.bars().is_pinned().then_some(Basis::One);
+        Some(BarLine {
+            time: sent + Seconds(self.ahead()),
+            basis: named.or(followed.basis)?,
+        })
+    }
+
     /// Moves on by a frame. `clock` has the sixteenths that are sent, after Start.
     pub(super) fn hear(&mut self, heard: &Hearing, clock: Option<Pulse>) {
         let running = clock.is_some();
@@ -328,6 +340,7 @@ impl Tracker {
             case: Case::default(),
             vouched: false,
             opening: None,
+            basis: None,
             named: None,
             sure: false,
             nudge: 0.0,
@@ -339,7 +352,7 @@ impl Tracker {
         if let Some(followed) = self.followed.as_mut().filter(|followed| !followed.sure) {
             followed.opening = self.recent.opening().or(followed.opening);
             if let Some(seconds) = followed.opening {
-                followed.song.open_at(seconds);
+                followed.basis = followed.song.open_at(seconds).then_some(Basis::FirstHit);
             }
         }
     }

@@ -119,6 +119,7 @@ impl Listener {
     }
 
     /// Hears a whole block and appends its evidence. Allocates.
+    #[cfg(any(test, feature = "unstable"))]
     pub(crate) fn gather(&mut self, left: &[f32], right: &[f32], into: &mut Vec<Evidence>) {
         let mut done = 0;
         while done < left.len().min(right.len()) {

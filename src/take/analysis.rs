@@ -6,9 +6,8 @@ use std::sync::Arc;
 use super::contents::Contents;
 use super::recording::FRAME;
 use super::{Recording, Snapshot};
-use crate::follow::Settings;
 use crate::follow::whole::{self, Direction, HeardBeat, Seed};
-use crate::listen::Evidence;
+use crate::follow::{Audition, BarLine, Settings};
 use crate::map::{Bar, PlacedBeat, Refusal, Region, Source, TempoMap};
 use crate::time::{Seconds, Signature};
 
@@ -44,14 +43,14 @@ impl Found {
 }
 
 /// The take of a whole file, with its best map, or none if it has no pulse.
-pub(crate) fn analyse(evidence: &[Evidence], settings: &Settings) -> Option<Snapshot> {
-    Some(Snapshot::of(&whole(evidence, settings))).filter(|take| !take.map.is_empty())
+pub(crate) fn analyse(heard: &Audition, settings: &Settings) -> Option<Snapshot> {
+    Some(Snapshot::of(&whole(heard, settings))).filter(|take| !take.map.is_empty())
 }
 
-pub(super) fn whole(frames: &[Evidence], settings: &Settings) -> Contents {
+pub(super) fn whole(heard: &Audition, settings: &Settings) -> Contents {
     let mut evidence = Recording::default();
-    evidence.begin(Seconds::ZERO, frames);
-    let found = decode(&evidence, Seconds::ZERO, settings);
+    evidence.begin(Seconds::ZERO, &heard.evidence);
+    let found = decode(&evidence, &heard.bar_lines, Seconds::ZERO, settings);
     Contents {
         evidence,
         ..fitted(&found, TempoMap::fit).unwrap_or_default()
@@ -59,7 +58,12 @@ pub(super) fn whole(frames: &[Evidence], settings: &Settings) -> Contents {
 }
 
 /// The beats of a recording from `start` on.
-pub(super) fn decode(evidence: &Recording, start: Seconds, settings: &Settings) -> Vec<Found> {
+pub(super) fn decode(
+    evidence: &Recording,
+    bar_lines: &[BarLine],
+    start: Seconds,
+    settings: &Settings,
+) -> Vec<Found> {
     let strip = evidence.strip(start..Seconds(f64::INFINITY));
     let found = |beat: HeardBeat| {
         Found::new(
@@ -70,7 +74,12 @@ pub(super) fn decode(evidence: &Recording, start: Seconds, settings: &Settings) 
         )
     };
     let end = FRAME * strip.frames.len() as f64 - CUT_OFF;
-    whole::decode(&strip.frames, settings)
+    let in_strip = |&line: &BarLine| BarLine {
+        time: line.time - strip.start,
+        ..line
+    };
+    let bar_lines: Vec<_> = bar_lines.iter().map(in_strip).collect();
+    whole::decode(&strip.frames, &bar_lines, settings)
         .into_iter()
         .filter(|beat| beat.time < end)
         .map(found)

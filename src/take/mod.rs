@@ -33,9 +33,8 @@ use self::contents::Contents;
 use self::history::History;
 use self::worker::{Job, Shared, Worker};
 use crate::engine::Feed;
-use crate::follow::Settings;
 use crate::follow::whole::Direction;
-use crate::listen::Evidence;
+use crate::follow::{Audition, Settings};
 use crate::map::{Edit, Refusal, TempoMap};
 use crate::time::Seconds;
 
@@ -128,10 +127,10 @@ impl Take {
         self.worker.begin(&self.shared, Job::Infer(bar, direction));
     }
 
-    /// Has the worker make the take anew from the evidence of a whole file.
-    pub fn analyse(&self, evidence: Vec<Evidence>, settings: Settings) {
+    /// Has the worker make the take anew from what was heard of a whole file.
+    pub fn analyse(&self, heard: Audition, settings: Settings) {
         self.worker
-            .begin(&self.shared, Job::Analyse(evidence, settings));
+            .begin(&self.shared, Job::Analyse(heard, settings));
     }
 
     /// Waits for the jobs asked for so far, and refines all that has been heard.

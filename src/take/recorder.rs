@@ -9,7 +9,7 @@ use super::reel::not_recorded;
 use super::run::{Run, Sent};
 use super::worker::Shared;
 use crate::engine::{Feed, Heard, Source, Stamp};
-use crate::follow::Settings;
+use crate::follow::{BarLine, Settings};
 use crate::listen::Evidence;
 use crate::map::Refusal;
 use crate::time::Seconds;
@@ -150,6 +150,7 @@ impl Recorder {
                     continue;
                 }
                 Heard::Frame { at, .. } => (at, true),
+                Heard::BarLine { at, .. } => (at, false),
                 Heard::Beat { at, source, .. }
                     if source == Source::Listen || (source == Source::Host && at.placed) =>
                 {
@@ -241,6 +242,10 @@ impl Recorder {
                     return run.copy(found);
                 }
                 run.follow(Sent { found, bpm });
+                false
+            }
+            Heard::BarLine { basis, .. } => {
+                run.mark(BarLine { time, basis });
                 false
             }
             Heard::Settings(_) => false,

@@ -8,7 +8,7 @@ use super::Recording;
 use super::analysis::{self, Found};
 use super::contents::Contents;
 use super::recording::FRAME;
-use crate::follow::Settings;
+use crate::follow::{BarLine, Settings};
 use crate::listen::Evidence;
 use crate::map::{Refusal, TempoMap};
 use crate::time::{Bpm, Seconds};
@@ -52,6 +52,7 @@ pub(super) struct Run {
     /// How many frames there were at the last decoding, and at the last of all the open ones.
     decoded: (usize, usize),
     sent: Vec<Sent>,
+    bar_lines: Vec<BarLine>,
     /// The beats of the draft, unless they have changed since it was made.
     sketch: Option<Contents>,
 }
@@ -68,6 +69,7 @@ impl Run {
             settled: start,
             decoded: (0, 0),
             sent: Vec::new(),
+            bar_lines: Vec::new(),
             sketch: None,
         }
     }
@@ -96,6 +98,11 @@ impl Run {
     pub fn follow(&mut self, sent: Sent) {
         self.sent.push(sent);
         self.sketch = None;
+    }
+
+    /// Adds a bar line for the decoder to lean towards.
+    pub fn mark(&mut self, line: BarLine) {
+        self.bar_lines.push(line);
     }
 
     /// Adds a beat of the host, and returns whether it is time to [`Self::refine`].
@@ -128,6 +135,7 @@ impl Run {
         self.evidence.forget(sure - RUN_UP);
         self.sent
             .retain(|sent| sent.found.beat.time > sure - RUN_UP);
+        self.bar_lines.retain(|line| line.time > sure - RUN_UP);
         self.sketch = None;
 
         let Some(index) = self.cut(&whole.map, sure) else {
@@ -221,7 +229,7 @@ impl Run {
             settings.slowest = Bpm::clamped(slowest / TEMPO_ROOM);
             settings.fastest = Bpm::clamped(fastest * TEMPO_ROOM);
         }
-        let found = analysis::decode(&self.evidence, from - RUN_UP, &settings);
+        let found = analysis::decode(&self.evidence, &self.bar_lines, from - RUN_UP, &settings);
 
         let staying = self.open.partition_point(|found| found.beat.time < from);
         self.open.truncate(staying.max(usize::from(self.joined)));

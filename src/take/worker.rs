@@ -9,9 +9,8 @@ use super::contents::Contents;
 use super::recorder::Recorder;
 use super::reel::Reel;
 use super::{Snapshot, analysis};
-use crate::follow::Settings;
 use crate::follow::whole::Direction;
-use crate::listen::Evidence;
+use crate::follow::{Audition, Settings};
 use crate::mutex::lock;
 use crate::time::Seconds;
 
@@ -65,7 +64,7 @@ pub(super) enum Job {
     /// There is now an engine to poll.
     Listen,
     Infer(Seconds, Direction),
-    Analyse(Vec<Evidence>, Settings),
+    Analyse(Audition, Settings),
     /// Dropping the sender tells its receiver that the jobs before are done.
     Report(Sender<()>),
     Stop,
@@ -132,7 +131,7 @@ fn work(shared: &Shared, jobs: &Receiver<Job>) {
                 };
             }
             Ok(Job::Infer(bar, direction)) => infer(shared, bar, direction),
-            Ok(Job::Analyse(evidence, settings)) => analyse(shared, &evidence, &settings),
+            Ok(Job::Analyse(heard, settings)) => analyse(shared, &heard, &settings),
             Ok(Job::Report(report)) => drop(report),
             Ok(Job::Stop) | Err(RecvTimeoutError::Disconnected) => return,
         }
@@ -154,8 +153,8 @@ fn infer(shared: &Shared, bar: Seconds, direction: Direction) {
     });
 }
 
-fn analyse(shared: &Shared, evidence: &[Evidence], settings: &Settings) {
-    let contents = analysis::whole(evidence, settings);
+fn analyse(shared: &Shared, heard: &Audition, settings: &Settings) {
+    let contents = analysis::whole(heard, settings);
     let mut recorder = shared.recorder();
     recorder.abandon();
     shared.change(|reel| {

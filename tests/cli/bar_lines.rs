@@ -12,7 +12,8 @@ fn assert_counted(recording: &Recording, flags: &str) {
     let line = format!("analyze a.wav --to beats -o - {flags}");
     let found = beats(&folder.run(line.trim()).succeeds().out);
     let played = recording.beats.iter().filter(|beat| beat.position == 1);
-    let mut lines = found.iter().filter(|(_, position)| *position == 1);
+    let first = recording.beats[0].seconds - 0.1;
+    let mut lines = (found.iter()).filter(|&&(time, position)| position == 1 && time > first);
     for beat in played {
         let is_it = |(time, _): &(f64, u32)| (time - beat.seconds).abs() < 0.035;
         assert!(
@@ -116,5 +117,23 @@ fn a_short_bar_is_found_where_the_drums_come_round_early() {
             let band = Band::steady(bpm, 60 + short as usize).bars(&bars);
             assert_counted(&band.render(HERTZ), "");
         }
+    }
+}
+
+#[test]
+fn a_groove_that_sounds_half_a_bar_out_is_counted_from_its_count_in() {
+    for bpm in [92.0, 116.0, 140.0] {
+        let band = Band::steady(bpm, 96).groove(Groove::Pushed).counted_in();
+        assert_counted(&band.render(HERTZ), "");
+    }
+}
+
+#[test]
+fn four_clicks_count_in_an_uneven_meter_too() {
+    for (signature, quarters) in [("5/4", 5.0), ("7/4", 7.0)] {
+        let band = Band::steady(116.0, 74).groove(Groove::Plain).counted_in();
+        let mut recording = band.bars(&[4.0, quarters]).render(HERTZ);
+        recording.beats.drain(..4);
+        assert_counted(&recording, &format!("--signature {signature}"));
     }
 }

@@ -10,8 +10,8 @@ use crate::audio::{self, AudioFile};
 use crate::editor::Deck;
 use crate::editor::deck::Song;
 use crate::engine::Settings;
+use crate::follow::{Audition, Follower};
 use crate::formats::Format;
-use crate::listen::{Evidence, Listener};
 use crate::take::Take;
 
 /// The end of the name under which a recording's map is saved beside it.
@@ -77,15 +77,15 @@ impl Opening {
         let (audio, file) = self.audio.unzip();
         let (map, incoming) = self.map.unzip();
         let mut warnings = Vec::new();
-        let (song, evidence) = file
+        let (song, heard) = file
             .map(|file| listen(file, progress, &mut warnings))
             .transpose()?
             .unzip();
         deck.load(song.unwrap_or_else(Song::silence));
         take.set_locked(false);
         take.clear().map_err(Failure::new)?;
-        if let Some(evidence) = evidence {
-            take.analyse(evidence, Settings::default());
+        if let Some(heard) = heard {
+            take.analyse(heard, Settings::default());
             take.flush();
         }
         if let Some(incoming) = incoming {
@@ -122,21 +122,24 @@ impl Opening {
     }
 }
 
-/// Reads a recording to its end, for playing and for its evidence.
+/// Reads a recording to its end, for playing and for its map.
 fn listen(
     mut file: AudioFile,
     progress: &Progress,
     warnings: &mut Vec<String>,
-) -> Result<(Song, Vec<Evidence>), Failure> {
+) -> Result<(Song, Audition), Failure> {
     let (rate, claimed) = (file.sample_rate(), file.frames());
-    let (mut song, mut listener, mut evidence) =
-        (Some(Song::new(rate)), Listener::new(rate), Vec::new());
+    let (mut song, mut follower, mut heard) = (
+        Some(Song::new(rate)),
+        Follower::new(rate),
+        Audition::default(),
+    );
     let mut read = 0;
     while let Some((left, right)) = file.next_block().map_err(Failure::new)? {
         if progress.abandoned.load(Relaxed) {
             return Err(Failure::new("opening was abandoned"));
         }
-        listener.gather(left, right, &mut evidence);
+        heard.extend(&mut follower, left, right);
         song.take_if(|song| song.extend(left, right).is_err());
         read += left.len();
         progress.done.store(
@@ -150,7 +153,7 @@ fn listen(
             "the recording does not fit in memory, so only the click will play".to_owned()
         }),
     );
-    Ok((song.unwrap_or_else(Song::silence), evidence))
+    Ok((song.unwrap_or_else(Song::silence), heard))
 }
 
 /// `song.flac` or `song.barline.json` with `extension` in place of theirs.

@@ -1,12 +1,11 @@
 //! What the player's corrections do to the song that is followed.
 
 use super::{Absence, Followed, Tracker};
-use crate::follow::Gesture;
 use crate::follow::count_in::CLICKS;
 use crate::follow::counting::{felt_beat, fold};
 use crate::follow::pulse::Pulse;
 use crate::follow::steps::Steps;
-use crate::follow::whole_octaves;
+use crate::follow::{Basis, Gesture, whole_octaves};
 
 /// Seconds in one nudge, and in all of them together.
 const NUDGE: f64 = 0.01;
@@ -94,6 +93,7 @@ impl Tracker {
         followed
             .song
             .place(pulse.next, quarters, 1.0, COUNT_IN_BELIEF);
+        followed.basis = Some(Basis::CountIn);
         followed
     }
 

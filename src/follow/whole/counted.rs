@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::groove::Groove;
 use super::lanes::Lanes;
+use crate::follow::Basis;
 use crate::follow::bars::Clue;
 use crate::listen::{PLACES, Uneven};
 
@@ -19,7 +20,10 @@ const DOWNBEAT_SHARE: f32 = 0.6;
 const LONGEST_HEARD: usize = 4;
 /// The worth of a downbeat on the song's first sound.
 const OPENING_WORTH: f32 = 6.0;
-/// In a longer bar or a featureless song, the worth of each pulse that is counted from there in the first meter.
+/// The worth of one on a bar line of the live clock, and on one that the player named.
+const LIVE_WORTH: f32 = 4.0;
+const NAMED_WORTH: f32 = 15.0;
+/// In a bar that is too long to be heard, the worth of each pulse that is counted from the song's first sound.
 const IN_STEP_WORTH: f32 = 0.4;
 
 /// How a pulse is counted.
@@ -110,15 +114,18 @@ pub(super) fn count(
     meters: &[usize],
     uneven: Option<Uneven>,
 ) -> Vec<(usize, f32)> {
-    let groove = Groove::new(lanes, pulses);
+    let (groove, lines) = (Groove::new(lanes, pulses), lanes.bar_lines(pulses));
+    let basis = lines.iter().copied().max().flatten();
     if let Some(accents) = groove.accents()
+        && basis != Some(Basis::One)
         && (accents.windows(2)).any(|bar| meters.contains(&(bar[1] - bar[0])))
     {
         return from_accents(&accents, pulses.len());
     }
     let states: Vec<_> = meters.iter().copied().flat_map(State::all_in).collect();
     let opening = lanes.opening(pulses);
-    let counted_from = opening.filter(|_| meters[0] > LONGEST_HEARD || groove.is_featureless());
+    let counted_from =
+        opening.filter(|_| basis <= Some(Basis::FirstHit) && meters[0] > LONGEST_HEARD);
     let mut scores = vec![0.0f32; states.len()];
     let mut trail = Vec::with_capacity(pulses.len());
     for (index, &start) in pulses.iter().enumerate() {
@@ -132,6 +139,12 @@ pub(super) fn count(
         let mismatches: BTreeMap<_, _> = (meters.iter())
             .map(|&meter| (meter, groove.mismatches(index, meter)))
             .collect();
+        let foretold = match lines[index] {
+            Some(Basis::One) => NAMED_WORTH,
+            // The live clock goes by the same first hit, and holds on to it less well.
+            Some(_) if counted_from.is_none() => LIVE_WORTH,
+            _ => OPENING_WORTH * f32::from(opening == Some(index)),
+        };
         let step = |&state: &State| {
             let State { meter, place, .. } = state;
             let ways = (states.iter().zip(&scores))
@@ -154,11 +167,11 @@ pub(super) fn count(
             };
             // A shorter bar has fewer places to share its odds among, which is no reason to prefer it.
             let then = (then + 0.03) * meter as f32;
-            let in_step = meter == meters[0]
-                && counted_from.is_some_and(|first| (first + place) % meter == index % meter);
+            let in_step =
+                counted_from.is_some_and(|first| (first + place) % meter == index % meter);
             (
                 before
-                    + OPENING_WORTH * f32::from(opening == Some(index) && place == 0)
+                    + foretold * f32::from(place == 0)
                     + IN_STEP_WORTH * f32::from(in_step)
                     + DOWNBEAT_SHARE * (hindsight + 0.03).ln()
                     + PLACE_SHARE * then.ln(),

@@ -1,11 +1,11 @@
-//! What a song's loudness tells of its bars. The network takes seconds to notice a short bar, and it hears a count
-//! even in a machine that has none.
+//! What a song's loudness tells of its bars. The network takes seconds to notice a short bar, may hear two
+//! uneven bars as one, and hardly hears a click's accent.
 
 use std::array::from_fn;
 
 use super::lanes::Lanes;
 use crate::follow::recent::HUSHED;
-use crate::listen::{PARTS, floats, furthest, squared_distance};
+use crate::listen::{PARTS, furthest, squared_distance};
 
 /// The most pulses in a bar that is compared with those around it.
 const LONGEST: usize = 16;
@@ -15,9 +15,7 @@ const FAINTEST_DIFFERENCE: f32 = 0.002;
 /// has gone no more than this share of the way there from that after a whole bar.
 const PLAINLY_NEARER: f32 = 0.7;
 const AS_NEAR: f32 = 0.1;
-/// The share of their highest peak by which a machine's like pulses may differ.
-const ALIKE: f32 = 0.25;
-/// The share of a pulse's peak under which a sixteenth is a gap.
+/// The share of a click's peak that the rest of its pulse stays under.
 const BARE: f32 = 0.6;
 /// The least ratio of an accent's peak to a plain click's.
 const ACCENT: f32 = 1.1;
@@ -97,16 +95,6 @@ impl Groove {
         &self.0[self.0.iter().position(sounds).unwrap_or(0)..end]
     }
 
-    /// Whether every other pulse is alike all through the song. A limiter does that to any music, but leaves no gaps.
-    pub(super) fn is_featureless(&self) -> bool {
-        self.played().windows(3).all(|three| {
-            let gaps: Peaks = floats(|part| three[0][part] - three[2][part]);
-            let highest = furthest([three[0], three[2]].as_flattened(), 0.0);
-            furthest(&gaps, 0.0) < ALIKE * highest
-                && three[0].iter().any(|&peak| peak < BARE * highest)
-        })
-    }
-
     /// The pulses that a click track plays louder, if this is one.
     pub(super) fn accents(&self) -> Option<Vec<usize>> {
         let played = self.played();
@@ -162,13 +150,6 @@ mod tests {
         assert!(!heard("9272927272").is_two_bars(5));
         assert!(!heard("5555555555").is_two_bars(5));
         assert!(!heard("9272").is_two_bars(4));
-    }
-
-    #[test]
-    fn one_other_pulse_is_a_feature_and_a_limiter_may_hide_them() {
-        assert!(groove("0095959595950").is_featureless());
-        assert!(!groove("009595k595950").is_featureless());
-        assert!(!Groove::of(vec![[1.0, 0.9, 1.0, 0.8]; 12]).is_featureless());
     }
 
     #[test]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::HeardBeat;
 use crate::follow::frames::{Frame, strongest_attack, time_beat};
 use crate::follow::recent::{HUSH, HUSHED, reach_of_opening};
-use crate::follow::{FRAME, wrapped};
+use crate::follow::{BarLine, Basis, FRAME, wrapped};
 use crate::listen::{Evidence, HINDSIGHT, PHASES};
 
 /// The weight of hindsight against what the network said at the time.
@@ -21,6 +21,8 @@ const FAINTEST_EDGE: f32 = 0.2;
 const OPENING_BEAT: f32 = 0.5;
 /// Frames after that sound within which the network is at some point without a pulse.
 const UNAWARE: i64 = 16;
+/// The share of a pulse within which the live clock is on it.
+const ON_THE_PULSE: f64 = 0.25;
 
 fn pulsing(frame: Evidence) -> bool {
     frame.tempo().0 > 0.5
@@ -28,13 +30,14 @@ fn pulsing(frame: Evidence) -> bool {
 
 pub(super) struct Lanes<'a> {
     evidence: &'a [Evidence],
+    bar_lines: &'a [BarLine],
     frames: Vec<Frame>,
     /// The second of each attack with which a song begins.
     openings: Vec<f64>,
 }
 
 impl<'a> Lanes<'a> {
-    pub(super) fn new(evidence: &'a [Evidence]) -> Self {
+    pub(super) fn new(evidence: &'a [Evidence], bar_lines: &'a [BarLine]) -> Self {
         let frame = |(index, now): (usize, &Evidence)| {
             let (beat, downbeat) = match evidence.get(index + HINDSIGHT) {
                 Some(later) => (later.past_beat(), later.past_downbeat()),
@@ -51,6 +54,7 @@ impl<'a> Lanes<'a> {
         };
         let mut lanes = Self {
             evidence,
+            bar_lines,
             frames: evidence.iter().enumerate().map(frame).collect(),
             openings: Vec::new(),
         };
@@ -165,6 +169,25 @@ impl<'a> Lanes<'a> {
         })
     }
 
+    /// The basis of the live clock's bar line on each pulse, if there is one. The first that the player named overrules those before it.
+    pub(super) fn bar_lines(&self, pulses: &[i64]) -> Vec<Option<Basis>> {
+        let mut lines = vec![None; pulses.len()];
+        for &line in self.bar_lines {
+            let frame = line.time.0 / FRAME;
+            let later = pulses.partition_point(|&pulse| (pulse as f64) < frame);
+            if let Some(&[before, after]) = pulses.get(later.saturating_sub(1)..=later) {
+                let phase = (frame - before as f64) / (after - before) as f64;
+                if wrapped(phase, 1.0).abs() < ON_THE_PULSE {
+                    lines[later - usize::from(phase < 0.5)] = Some(line.basis);
+                }
+            }
+        }
+        if let Some(first) = lines.iter().position(|&line| line == Some(Basis::One)) {
+            lines[..first].fill(None);
+        }
+        lines
+    }
+
     /// Without the unheard beats at each end.
     pub(super) fn trimmed(&self, mut beats: Vec<HeardBeat>) -> Vec<HeardBeat> {
         let heard = |beat: &HeardBeat| {
@@ -192,12 +215,15 @@ mod tests {
         let (band, mut evidence) = (Band::steady(120.0, 48).render(24_000), Vec::new());
         let mut listener = Listener::new(SampleRate::clamped(24_000.0));
         listener.gather(&band.samples, &band.samples, &mut evidence);
-        let [opening] = Lanes::new(&evidence).openings[..] else {
+        let [opening] = Lanes::new(&evidence, &[]).openings[..] else {
             panic!("there should be one opening");
         };
         assert!((opening - band.beats[0].seconds).abs() < 0.003);
         for cut in 400..500 {
-            assert!(Lanes::new(&evidence[cut..]).openings.is_empty(), "{cut}");
+            assert!(
+                Lanes::new(&evidence[cut..], &[]).openings.is_empty(),
+                "{cut}"
+            );
         }
     }
 }

@@ -10,7 +10,7 @@ mod odd;
 mod plain;
 
 use super::counting::{felt_beat, fold};
-use super::{FRAME, Settings};
+use super::{BarLine, FRAME, Settings};
 use crate::listen::Evidence;
 use crate::time::{Seconds, Signature};
 use chain::Anchor;
@@ -47,8 +47,13 @@ pub(crate) enum Direction {
 }
 
 /// The best reading of the whole evidence. Bars may change length; where there is no pulse there are no beats.
-pub(crate) fn decode(evidence: &[Evidence], settings: &Settings) -> Vec<HeardBeat> {
-    let lanes = Lanes::new(evidence);
+/// It leans towards the live clock's `bar_lines`.
+pub(crate) fn decode(
+    evidence: &[Evidence],
+    bar_lines: &[BarLine],
+    settings: &Settings,
+) -> Vec<HeardBeat> {
+    let lanes = Lanes::new(evidence, bar_lines);
     let mut beats: Vec<HeardBeat> = Vec::new();
     for song in lanes.songs() {
         let found = match settings.signature.filter(|&signature| !is_plain(signature)) {
@@ -71,7 +76,7 @@ pub(crate) fn decode(evidence: &[Evidence], settings: &Settings) -> Vec<HeardBea
 /// The beats on one side of a corrected bar, ascending, as far as the sound goes on.
 /// To the right they begin with the downbeat that ends the bar.
 pub(crate) fn infer(evidence: &[Evidence], seed: &Seed, direction: Direction) -> Vec<HeardBeat> {
-    let (lanes, length) = (Lanes::new(evidence), (seed.end - seed.start).0);
+    let (lanes, length) = (Lanes::new(evidence, &[]), (seed.end - seed.start).0);
     let frame = |time: Seconds| (time.0 / FRAME).round() as usize;
     let (edge, anchor) = match direction {
         Direction::Left => (seed.start, Anchor::End),

@@ -9,7 +9,11 @@ static IN_SEVEN: LazyLock<Song> =
 /// The take after it has been saved and loaded, so that no audio is near it.
 fn analysed(song: &Song) -> Take {
     let (take, reloaded) = (Take::new(), Take::new());
-    take.analyse(song.evidence.clone(), Settings::default());
+    let heard = Audition {
+        evidence: song.evidence.clone(),
+        bar_lines: Vec::new(),
+    };
+    take.analyse(heard, Settings::default());
     take.flush();
     reloaded.load(&take.save()).unwrap();
     reloaded

@@ -12,7 +12,7 @@ use rig::band::Band;
 use super::recording::FRAME;
 use super::*;
 use crate::engine::{Heard, Stamp};
-use crate::listen::Listener;
+use crate::listen::{Evidence, Listener};
 use crate::map::{PlacedBeat, Scope, Source};
 use crate::time::{Bpm, SampleRate, Signature};
 

@@ -1,15 +1,21 @@
 //! What is heard becomes the map.
 
-use super::*;
-use crate::engine::{self, Block, Controls, Engine, Transport};
+use rig::band::{Beat, Groove, Recording};
 
-#[test]
-fn a_band_played_into_the_engine_is_kept_at_the_hosts_position() {
-    let played = Band::ramp(112.0, 120.0, 48).with_players().render(RATE);
+use super::*;
+use crate::engine::{self, Block, Controls, Engine, Gesture, Transport};
+
+const START: f64 = 600.013;
+
+/// The take of a band that is played into an engine from the host's second `START`, with One pressed at a second of its own.
+fn played_in(played: &Recording, one: Option<f64>) -> Take {
     let (mut engine, take) = (Engine::new(SampleRate::clamped(RATE)), Take::new());
     take.connect(engine.feed());
     for (index, block) in played.samples.clone().chunks_mut(512).enumerate() {
-        let position = Seconds(600.013 + (index * 512) as f64 / RATE);
+        if one.is_some_and(|seconds| (seconds * RATE) as usize / 512 == index) {
+            engine.gesture(Gesture::One);
+        }
+        let position = Seconds(START + (index * 512) as f64 / RATE);
         engine.process(
             Block::mono(block).at(Transport::playing(position)),
             &Controls::default(),
@@ -17,16 +23,48 @@ fn a_band_played_into_the_engine_is_kept_at_the_hosts_position() {
         );
     }
     take.flush();
-    assert!(
-        Song {
-            evidence: Vec::new(),
-            beats: played.beats
-        }
-        .found_in(&take.map(), 600.013)
-            > 0.95
-    );
+    take
+}
+
+fn share_kept(beats: &[Beat], take: &Take) -> f64 {
+    let song = Song {
+        evidence: Vec::new(),
+        beats: beats.to_vec(),
+    };
+    song.found_in(&take.map(), START)
+}
+
+#[test]
+fn a_band_played_into_the_engine_is_kept_at_the_hosts_position() {
+    let played = Band::ramp(112.0, 120.0, 48).with_players().render(RATE);
+    let take = played_in(&played, None);
+    assert!(share_kept(&played.beats, &take) > 0.95);
     assert!(take.map().regions().len() <= 6);
     assert_eq!(take.snapshot().unplaced_from, None);
+}
+
+#[test]
+fn the_map_keeps_the_bar_line_that_the_player_named() {
+    let played = Band::steady(120.0, 96).with_players().render(RATE);
+    for later in 1..4 {
+        let take = played_in(&played, Some(played.beats[24 + later].seconds));
+        let named = |(index, beat): (u32, &Beat)| Beat {
+            position: index % 4 + 1,
+            ..*beat
+        };
+        let beats: Vec<_> = (0..).zip(&played.beats[28 + later..]).map(named).collect();
+        assert!(share_kept(&beats, &take) > 0.95, "{later} beats later");
+    }
+}
+
+#[test]
+fn the_map_keeps_a_count_in_through_a_groove_that_sounds_half_a_bar_out() {
+    for bpm in [92.0, 116.0, 140.0] {
+        let band = Band::steady(bpm, 96).groove(Groove::Pushed).counted_in();
+        let played = band.render(RATE);
+        let kept = share_kept(&played.beats[4..], &played_in(&played, None));
+        assert!(kept > 0.95, "{kept} at {bpm} BPM");
+    }
 }
 
 #[test]
@@ -56,7 +94,7 @@ fn the_map_does_not_depend_on_when_the_worker_runs() {
 #[test]
 fn the_live_clocks_beats_stand_until_hindsight_replaces_them() {
     let take = Take::new();
-    let late = |truth: &rig::band::Beat| Heard::Beat {
+    let late = |truth: &Beat| Heard::Beat {
         at: Stamp {
             time: Seconds(truth.seconds + 0.06),
             placed: true,
