@@ -8,8 +8,8 @@ use crate::time::Seconds;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Basis {
     FirstHit,
-    /// By clicks or taps.
-    CountIn,
+    /// A count-in, taps or another correction.
+    Player,
     /// The player pressed One.
     One,
 }

@@ -227,10 +227,14 @@ impl Tracker {
     /// The band's bar line for a downbeat that is sent at a time, if the count has a basis.
     pub(super) fn bar_line(&self, sent: Seconds) -> Option<BarLine> {
         let followed = self.followed.as_ref()?;
-        let named = followed.song.bars().is_pinned().then_some(Basis::One);
+        let basis = match () {
+            () if followed.song.bars().is_pinned() => Basis::One,
+            () if followed.vouched => Basis::Player,
+            () => followed.basis?,
+        };
         Some(BarLine {
             time: sent + Seconds(self.ahead()),
-            basis: named.or(followed.basis)?,
+            basis,
         })
     }
 

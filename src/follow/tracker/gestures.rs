@@ -93,7 +93,7 @@ impl Tracker {
         followed
             .song
             .place(pulse.next, quarters, 1.0, COUNT_IN_BELIEF);
-        followed.basis = Some(Basis::CountIn);
+        followed.basis = Some(Basis::Player);
         followed
     }
 

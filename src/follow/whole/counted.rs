@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::groove::Groove;
 use super::lanes::Lanes;
+use super::live;
 use crate::follow::Basis;
 use crate::follow::bars::Clue;
 use crate::listen::{PLACES, Uneven};
@@ -114,7 +115,10 @@ pub(super) fn count(
     meters: &[usize],
     uneven: Option<Uneven>,
 ) -> Vec<(usize, f32)> {
-    let (groove, lines) = (Groove::new(lanes, pulses), lanes.bar_lines(pulses));
+    let (groove, lines) = (
+        Groove::new(lanes, pulses),
+        live::on_each(lanes.bar_lines(), pulses),
+    );
     let basis = lines.iter().copied().max().flatten();
     if let Some(accents) = groove.accents()
         && basis != Some(Basis::One)

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::HeardBeat;
 use crate::follow::frames::{Frame, strongest_attack, time_beat};
 use crate::follow::recent::{HUSH, HUSHED, reach_of_opening};
-use crate::follow::{BarLine, Basis, FRAME, wrapped};
+use crate::follow::{BarLine, FRAME, wrapped};
 use crate::listen::{Evidence, HINDSIGHT, PHASES};
 
 /// The weight of hindsight against what the network said at the time.
@@ -21,8 +21,6 @@ const FAINTEST_EDGE: f32 = 0.2;
 const OPENING_BEAT: f32 = 0.5;
 /// Frames after that sound within which the network is at some point without a pulse.
 const UNAWARE: i64 = 16;
-/// The share of a pulse within which the live clock is on it.
-const ON_THE_PULSE: f64 = 0.25;
 
 fn pulsing(frame: Evidence) -> bool {
     frame.tempo().0 > 0.5
@@ -92,14 +90,20 @@ impl<'a> Lanes<'a> {
             .fold(0.0, f32::max)
     }
 
-    /// The second of the beat at a frame, refined by its attack if it was heard at all.
+    /// The second of the beat at a frame, refined by its attack.
     pub(super) fn seconds(&self, index: i64) -> f64 {
         let timing = time_beat(index, |index| self.frame(index));
         if timing.height > FAINTEST_EDGE / 2.0 {
             timing.seconds.max(0.0)
         } else {
-            index as f64 * FRAME
+            self.attack_near(index).unwrap_or(index as f64 * FRAME)
         }
+    }
+
+    /// The second of the strongest attack within a frame of one's start.
+    fn attack_near(&self, index: i64) -> Option<f64> {
+        let around = (index - 1..=index).map(|index| (index as f64 * FRAME, self.frame(index)));
+        strongest_attack(around, index as f64 * FRAME, FRAME)
     }
 
     /// From 0 to 1: how far the network, at the time, put a frame at this phase of the beat.
@@ -152,10 +156,9 @@ impl<'a> Lanes<'a> {
         let mut frames = from..from + 2 * NOTICE as i64;
         let hush = HUSHED * self.peak(frames.clone());
         let first = frames.find(|&index| self.frame(index).peak > hush)?;
-        let around = (first - 1..=first + 1).map(|index| (index as f64 * FRAME, self.frame(index)));
         let begins = self.peak(first - HUSH..first) <= hush
             && !(first..first + UNAWARE).all(|index| pulsing(self.evidence(index)));
-        strongest_attack(around, first as f64 * FRAME, FRAME).filter(|_| begins)
+        self.attack_near(first).filter(|_| begins)
     }
 
     /// The number of the pulse on which a song begins, if it begins on one. That pulse is drawn towards the attack,
@@ -169,23 +172,8 @@ impl<'a> Lanes<'a> {
         })
     }
 
-    /// The basis of the live clock's bar line on each pulse, if there is one. The first that the player named overrules those before it.
-    pub(super) fn bar_lines(&self, pulses: &[i64]) -> Vec<Option<Basis>> {
-        let mut lines = vec![None; pulses.len()];
-        for &line in self.bar_lines {
-            let frame = line.time.0 / FRAME;
-            let later = pulses.partition_point(|&pulse| (pulse as f64) < frame);
-            if let Some(&[before, after]) = pulses.get(later.saturating_sub(1)..=later) {
-                let phase = (frame - before as f64) / (after - before) as f64;
-                if wrapped(phase, 1.0).abs() < ON_THE_PULSE {
-                    lines[later - usize::from(phase < 0.5)] = Some(line.basis);
-                }
-            }
-        }
-        if let Some(first) = lines.iter().position(|&line| line == Some(Basis::One)) {
-            lines[..first].fill(None);
-        }
-        lines
+    pub(super) fn bar_lines(&self) -> &[BarLine] {
+        self.bar_lines
     }
 
     /// Without the unheard beats at each end.

@@ -6,6 +6,7 @@ mod chain;
 mod counted;
 mod groove;
 mod lanes;
+mod live;
 mod odd;
 mod plain;
 

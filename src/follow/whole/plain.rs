@@ -6,7 +6,7 @@ use super::chain::{Anchor, best_chain, lengths_near};
 use super::counted::count;
 use super::groove::Groove;
 use super::lanes::Lanes;
-use super::{HeardBeat, Seed, odd};
+use super::{HeardBeat, Seed, live, odd};
 use crate::follow::counting::{Grouping, felt_beat, is_compound, is_uneven, note_value};
 use crate::follow::frames::split;
 use crate::follow::{FRAME, Settings};
@@ -146,6 +146,7 @@ pub(super) fn decode(lanes: &Lanes, song: Range<usize>, settings: &Settings) -> 
         let halves = lengths_near(usual / 2.0, STRAY);
         pulses = self::pulses(lanes, song.clone(), &halves, Anchor::Nowhere, true);
     }
+    live::align(lanes.bar_lines(), &mut pulses);
     let [first, .., last] = pulses[..] else {
         return Vec::new();
     };
