@@ -137,3 +137,13 @@ fn four_clicks_count_in_an_uneven_meter_too() {
         assert_counted(&recording, &format!("--signature {signature}"));
     }
 }
+
+#[test]
+fn a_pickup_is_not_taken_for_the_downbeat() {
+    for pickup in [1.0, 2.0, 3.0] {
+        let band = Band::steady(112.0, 64).bars(&[pickup, 4.0]).with_players();
+        let mut recording = band.render(HERTZ);
+        recording.beats.drain(..pickup as usize);
+        assert_counted(&recording, "");
+    }
+}

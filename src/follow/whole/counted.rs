@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::foretold::Foretold;
 use super::groove::Groove;
 use super::lanes::Lanes;
-use super::live;
-use crate::follow::Basis;
 use crate::follow::bars::Clue;
 use crate::listen::{PLACES, Uneven};
 
@@ -19,13 +18,6 @@ const PLACE_SHARE: f32 = 0.5;
 const DOWNBEAT_SHARE: f32 = 0.6;
 /// The most pulses in a bar that the network counts by itself. In a longer one its places mislead.
 const LONGEST_HEARD: usize = 4;
-/// The worth of a downbeat on the song's first sound.
-const OPENING_WORTH: f32 = 6.0;
-/// The worth of one on a bar line of the live clock, and on one that the player named.
-const LIVE_WORTH: f32 = 4.0;
-const NAMED_WORTH: f32 = 15.0;
-/// In a bar that is too long to be heard, the worth of each pulse that is counted from the song's first sound.
-const IN_STEP_WORTH: f32 = 0.4;
 
 /// How a pulse is counted.
 #[derive(Clone, Copy, PartialEq)]
@@ -115,21 +107,17 @@ pub(super) fn count(
     meters: &[usize],
     uneven: Option<Uneven>,
 ) -> Vec<(usize, f32)> {
-    let (groove, lines) = (
+    let (groove, foretold) = (
         Groove::new(lanes, pulses),
-        live::on_each(lanes.bar_lines(), pulses),
+        Foretold::new(lanes, pulses, meters[0] > LONGEST_HEARD),
     );
-    let basis = lines.iter().copied().max().flatten();
     if let Some(accents) = groove.accents()
-        && basis != Some(Basis::One)
+        && !foretold.is_named()
         && (accents.windows(2)).any(|bar| meters.contains(&(bar[1] - bar[0])))
     {
         return from_accents(&accents, pulses.len());
     }
     let states: Vec<_> = meters.iter().copied().flat_map(State::all_in).collect();
-    let opening = lanes.opening(pulses);
-    let counted_from =
-        opening.filter(|_| basis <= Some(Basis::FirstHit) && meters[0] > LONGEST_HEARD);
     let mut scores = vec![0.0f32; states.len()];
     let mut trail = Vec::with_capacity(pulses.len());
     for (index, &start) in pulses.iter().enumerate() {
@@ -143,12 +131,6 @@ pub(super) fn count(
         let mismatches: BTreeMap<_, _> = (meters.iter())
             .map(|&meter| (meter, groove.mismatches(index, meter)))
             .collect();
-        let foretold = match lines[index] {
-            Some(Basis::One) => NAMED_WORTH,
-            // The live clock goes by the same first hit, and holds on to it less well.
-            Some(_) if counted_from.is_none() => LIVE_WORTH,
-            _ => OPENING_WORTH * f32::from(opening == Some(index)),
-        };
         let step = |&state: &State| {
             let State { meter, place, .. } = state;
             let ways = (states.iter().zip(&scores))
@@ -171,12 +153,9 @@ pub(super) fn count(
             };
             // A shorter bar has fewer places to share its odds among, which is no reason to prefer it.
             let then = (then + 0.03) * meter as f32;
-            let in_step =
-                counted_from.is_some_and(|first| (first + place) % meter == index % meter);
             (
                 before
-                    + foretold * f32::from(place == 0)
-                    + IN_STEP_WORTH * f32::from(in_step)
+                    + foretold.worth(index, place, meter)
                     + DOWNBEAT_SHARE * (hindsight + 0.03).ln()
                     + PLACE_SHARE * then.ln(),
                 (from, hindsight),

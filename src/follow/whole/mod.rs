@@ -4,6 +4,7 @@
 
 mod chain;
 mod counted;
+mod foretold;
 mod groove;
 mod lanes;
 mod live;

@@ -64,7 +64,9 @@ fn the_whole_map_moves_to_the_offbeat_with_half_beat_and_back_with_another() {
     let played = Band::steady(120.0, 96).with_players().render(RATE);
     for (presses, later) in [(1, 0.25), (2, 0.0)] {
         let gestures = [8.0, 12.0].map(|seconds| (seconds, Gesture::HalfBeat));
-        let map = played_in(&played, &gestures[..presses]).map();
+        let take = played_in(&played, &gestures[..presses]);
+        assert_eq!(take.snapshot().doubts.is_empty(), later == 0.0);
+        let map = take.map();
         for beat in &played.beats[1..94] {
             let time = Seconds(START + beat.seconds + later);
             let off = map.nearest_beat(time).unwrap().time - time;
