@@ -119,3 +119,43 @@ pub(crate) fn infer(evidence: &[Evidence], seed: &Seed, direction: Direction) ->
 fn is_plain(signature: Signature) -> bool {
     fold(Some(signature)) == 1 && (signature.bar().0 / felt_beat(Some(signature))).fract() == 0.0
 }
+
+#[cfg(test)]
+mod tests {
+    use std::array::from_fn;
+
+    use super::*;
+    use crate::follow::Basis;
+
+    #[test]
+    fn any_evidence_gives_beats_in_order_in_any_signature() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut decoded = 0;
+        for signature in "4/4 1/4 1/1 3/2 5/4 5/2 7/8 6/8 1/8 13/16 19/4 128/4".split(' ') {
+            for frames in [0, 101, 130, 900] {
+                let mut frame = |_| {
+                    let mut bytes: [u8; 8] = from_fn(|_| random.u8(..));
+                    bytes[6] |= 0x80 * u8::from(random.u8(..8) > 0);
+                    Evidence::from_bytes(bytes)
+                };
+                let evidence: Vec<_> = (0..frames).map(&mut frame).collect();
+                let line = |basis| BarLine {
+                    time: Seconds(20.0 * random.f64() - 1.0),
+                    basis,
+                };
+                let lines = [Basis::FirstHit, Basis::Player, Basis::One].map(line);
+                let settings = Settings {
+                    signature: Some(signature.parse().unwrap()),
+                    ..Settings::default()
+                };
+                let beats = decode(&evidence, &lines, &settings);
+                assert!(
+                    beats.is_sorted_by(|a, b| a.time < b.time),
+                    "{signature}: {beats:?}"
+                );
+                decoded += beats.len();
+            }
+        }
+        assert!(decoded > 300, "{decoded}");
+    }
+}
