@@ -1,6 +1,7 @@
 //! Decides what to follow: when a song begins, when to change its reading, and when it is over.
 
 mod absence;
+mod aim;
 mod case;
 mod clicks;
 mod gestures;
@@ -13,7 +14,6 @@ mod spill;
 mod tests;
 
 use super::certainty::{LEAST_BELIEF, Octave, agreement, certainty};
-use super::clock::Aim;
 use super::count_in::CountIn;
 use super::counting::fold;
 use super::metronome::Metronome;
@@ -22,9 +22,8 @@ use super::recent::{LATELY, Recent};
 use super::song::Song;
 use super::steps::{Lead, Steps};
 use super::taps::Taps;
-use super::{BarLine, Basis, FRAME, Settings, wrapped};
+use super::{Basis, FRAME, Settings, wrapped};
 use crate::listen::{Counter, Hearing, PLACES_IN_THREE, Uneven, average};
-use crate::time::{Bpm, Quarters, Seconds};
 use absence::{Absence, BREAK};
 use case::Case;
 use lull::Lull;
@@ -47,8 +46,6 @@ const FIRST_BELIEF: f32 = 0.5;
 const FIRST_CONFIDENCE: f32 = 0.35;
 /// The clock may start once the seconds of trust, the confidence and the certainties of bar, octave and phase multiply to this.
 const START_PROOF: f64 = 0.3;
-/// Seconds of trust for which Start may wait for the count to turn to 3/4. A cross-rhythm sounds the same, for ever.
-const WALTZ_PATIENCE: f64 = 4.0;
 /// A rival must have this many times the belief of the pulse that is followed.
 const RIVAL_ODDS: f32 = 4.0;
 /// Seconds of trust after which the octave is kept for the rest of the song. A count-in is worth as much.
@@ -194,48 +191,6 @@ impl Tracker {
 
     pub(super) fn confidence(&self) -> f32 {
         self.confidence
-    }
-
-    /// Seconds by which the clock is meant to run ahead of the band.
-    fn ahead(&self) -> f64 {
-        let lead = Some(self.settings.lead.0).filter(|lead| lead.is_finite());
-        let nudge = self.followed.as_ref().map(|followed| followed.nudge);
-        lead.unwrap_or(0.0) - nudge.unwrap_or(0.0)
-    }
-
-    pub(super) fn aim(&self) -> Option<Aim> {
-        let followed = self.followed.as_ref()?;
-        let Followed { song, sure, .. } = followed;
-        // As the band comes back from a break, the filter is still feeling for its tempo.
-        let lean = if self.is_coasting() || followed.absence.is_break() {
-            0.0
-        } else {
-            song.lean_to(self.best)
-        };
-        let may_wait = !self.running && !followed.vouched && followed.trust < WALTZ_PATIENCE;
-        Some(Aim {
-            song: self.songs,
-            time: Seconds(song.pulse().next + lean - self.ahead()),
-            position: Quarters(song.quarters_at(song.pulse().next)),
-            bpm: Bpm::clamped(60.0 / song.seconds_a_quarter()),
-            signature: song.bars().signature(),
-            by_ear: self.settings.signature.is_none(),
-            sure: *sure && !(may_wait && song.may_be_a_waltz(&self.recent)),
-        })
-    }
-
-    /// The band's bar line for a downbeat that is sent at a time, if the count has a basis.
-    pub(super) fn bar_line(&self, sent: Seconds) -> Option<BarLine> {
-        let followed = self.followed.as_ref()?;
-        let basis = match () {
-            () if followed.song.bars().is_pinned() => Basis::One,
-            () if followed.vouched => Basis::Player,
-            () => followed.basis?,
-        };
-        Some(BarLine {
-            time: sent + Seconds(self.ahead()),
-            basis,
-        })
     }
 
     /// Moves on by a frame. `clock` has the sixteenths that are sent, after Start.

@@ -3,6 +3,7 @@
 use super::*;
 use crate::follow::Gesture;
 use crate::listen::{HINDSIGHT, PHASES, TEMPI, tempo_class};
+use crate::time::Bpm;
 
 /// Frames in a beat at 125 BPM: one for each class of phase.
 const BEAT: usize = PHASES;

@@ -2,6 +2,7 @@
 
 mod editing;
 mod inferring;
+mod playing;
 mod recording;
 mod saving;
 
