@@ -91,11 +91,15 @@ impl Song {
     /// Whether it is counted in four by ear, while the step in progress sounds like the third before it and no other.
     /// The counter takes a bar more to hear that.
     pub(super) fn may_be_a_waltz(&self, recent: &Recent) -> bool {
+        if !self.bars.may_turn_to_three() {
+            return false;
+        }
         let Pulse { period, next } = self.pulse();
         let timbre = |ago: u8| recent.timbre_at(next - f64::from(ago + 1) * period);
-        let unlikeness = |ago: u8| 1.0 + SAME_DRUM - likeness(&timbre(0), &timbre(ago));
-        self.bars.may_turn_to_three()
-            && ([1, 2, 4].into_iter()).all(|ago| unlikeness(ago) > WALTZ_CONTRAST * unlikeness(3))
+        let now = timbre(0);
+        let [one, two, three, four] =
+            [1, 2, 3, 4].map(|ago| 1.0 + SAME_DRUM - likeness(&now, &timbre(ago)));
+        one.min(two).min(four) > WALTZ_CONTRAST * three
     }
 
     pub(super) fn seconds_a_quarter(&self) -> f64 {

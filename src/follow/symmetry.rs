@@ -20,8 +20,15 @@ const SAME_CHROMA: f32 = 0.25;
 const SAME_STROKE: f32 = 1.7;
 /// The share of a click's peak that the rest of its step stays under.
 const BARE: f32 = 0.6;
+/// Accents that come closer than so many steps are a backbeat.
+pub(super) const SHORTEST_BAR: usize = 3;
 /// The ratio by which an accent differs more from the plain clicks than any click does from its own kind.
 const PLAIN_ACCENT: f32 = 1.5;
+
+/// Whether only the `beat` sounds, among the peaks around a step's sixteenths.
+pub(super) fn is_bare(peaks: &[f32; PARTS], beat: usize) -> bool {
+    (0..PARTS).all(|part| part == beat || peaks[part] < BARE * peaks[beat])
+}
 
 /// One step, from the sixteenth before its beat.
 #[derive(Clone, Copy, Debug, Default)]
@@ -59,8 +66,7 @@ impl Print {
     }
 
     fn is_a_click(&self) -> bool {
-        let is_bare = |part| part == BEAT || self.peaks[part] < BARE * self.peaks[BEAT];
-        (0..PARTS).all(is_bare) && !is_boomy(&self.timbre)
+        is_bare(&self.peaks, BEAT) && !is_boomy(&self.timbre)
     }
 }
 
@@ -106,7 +112,7 @@ impl Symmetry {
     /// The steps since the accent, if the last two bars of so many steps are a click track's.
     pub(super) fn accent(&self, bar: usize) -> Option<usize> {
         let steps = self.ended[..self.known].get(..2 * bar)?;
-        if bar < 3 || !steps.iter().all(Print::is_a_click) {
+        if bar < SHORTEST_BAR || !steps.iter().all(Print::is_a_click) {
             return None;
         }
         let peak = |step: usize| steps[step].peaks[BEAT];

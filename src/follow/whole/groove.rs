@@ -2,9 +2,11 @@
 //! uneven bars as one, and hardly hears a click's accent.
 
 use std::array::from_fn;
+use std::ops::Range;
 
 use super::lanes::Lanes;
 use crate::follow::recent::HUSHED;
+use crate::follow::symmetry::{SHORTEST_BAR, is_bare};
 use crate::listen::{PARTS, furthest, squared_distance};
 
 /// The most pulses in a bar that is compared with those around it.
@@ -15,18 +17,18 @@ const FAINTEST_DIFFERENCE: f32 = 0.002;
 /// has gone no more than this share of the way there from that after a whole bar.
 const PLAINLY_NEARER: f32 = 0.7;
 const AS_NEAR: f32 = 0.1;
-/// The share of a click's peak that the rest of its pulse stays under.
-const BARE: f32 = 0.6;
 /// The least ratio of an accent's peak to a plain click's.
 const ACCENT: f32 = 1.1;
-/// Accents that come closer than so many pulses are a backbeat.
-const SHORTEST_BAR: usize = 3;
 
 /// The highest sample around each sixteenth of a pulse, from its beat on.
 type Peaks = [f32; PARTS];
 
-/// Those of each pulse but the last, beside the song's loudest.
-pub(super) struct Groove(Vec<Peaks>);
+pub(super) struct Groove {
+    /// Of each pulse but the last, beside the song's loudest.
+    peaks: Vec<Peaks>,
+    /// Their cube roots.
+    loudness: Vec<Peaks>,
+}
 
 impl Groove {
     pub(super) fn new(lanes: &Lanes, pulses: &[i64]) -> Self {
@@ -41,24 +43,20 @@ impl Groove {
     fn of(pulses: Vec<Peaks>) -> Self {
         let loudest = furthest(pulses.as_flattened(), 0.0).max(f32::MIN_POSITIVE);
         let shares = |peaks: Peaks| peaks.map(|peak| peak / loudest);
-        Self(pulses.into_iter().map(shares).collect())
+        let peaks: Vec<_> = pulses.into_iter().map(shares).collect();
+        let loudness = peaks.iter().map(|peaks| peaks.map(f32::cbrt)).collect();
+        Self { peaks, loudness }
     }
 
     /// For each number of pulses that a bar may have lost before the one at `line`, how much worse the two bars on
     /// each side then match than with none lost, as a logarithm.
     pub(super) fn mismatches(&self, line: usize, meter: usize) -> Vec<f32> {
         let mut sums = vec![(0.0, 0.0); meter];
-        if meter <= LONGEST && line >= meter && line + meter <= self.0.len() {
-            let loudness = |index: usize| (index, self.0[index].map(f32::cbrt));
-            let [before, after] = [
-                line.saturating_sub(2 * meter)..line,
-                line..self.0.len().min(line + 2 * meter),
-            ]
-            .map(|pulses| pulses.map(loudness).collect::<Vec<_>>());
-            for (earlier, then) in &before {
-                for (later, now) in &after {
+        if meter <= LONGEST && line >= meter && line + meter <= self.peaks.len() {
+            for earlier in line.saturating_sub(2 * meter)..line {
+                for later in line..self.peaks.len().min(line + 2 * meter) {
                     let (sum, pairs) = &mut sums[(meter - (later - earlier) % meter) % meter];
-                    *sum += squared_distance(then, now);
+                    *sum += squared_distance(&self.loudness[earlier], &self.loudness[later]);
                     *pairs += 1.0;
                 }
             }
@@ -72,12 +70,7 @@ impl Groove {
     /// Whether a bar of an odd number of pulses is really two, heard at half speed: the groove comes round between
     /// its middle pulses.
     pub(super) fn is_two_bars(&self, meter: usize) -> bool {
-        let loudness: Vec<_> = self
-            .played()
-            .iter()
-            .flatten()
-            .map(|peak| peak.cbrt())
-            .collect();
+        let loudness = self.loudness[self.played()].as_flattened();
         let (bar, half_pulse) = (meter * PARTS, PARTS / 2);
         if meter.is_multiple_of(2) || loudness.len() < 3 * bar {
             return false;
@@ -89,29 +82,32 @@ impl Groove {
     }
 
     /// The pulses from the first that sounds to the last.
-    fn played(&self) -> &[Peaks] {
+    fn played(&self) -> Range<usize> {
         let sounds = |peaks: &Peaks| peaks[0] > HUSHED;
-        let end = self.0.iter().rposition(sounds).map_or(0, |last| last + 1);
-        &self.0[self.0.iter().position(sounds).unwrap_or(0)..end]
+        let end = self
+            .peaks
+            .iter()
+            .rposition(sounds)
+            .map_or(0, |last| last + 1);
+        self.peaks.iter().position(sounds).unwrap_or(0)..end
     }
 
     /// The pulses that a click track plays louder, if this is one.
     pub(super) fn accents(&self) -> Option<Vec<usize>> {
-        let played = self.played();
-        let is_bare = |peaks: &Peaks| furthest(&peaks[1..], 0.0) < BARE * peaks[0];
+        let played = &self.peaks[self.played()];
         let clicks = || played.iter().map(|peaks| peaks[0]);
         let softest = clicks().reduce(f32::min)?;
         let middle = (softest + 1.0) / 2.0;
         let accent = clicks().filter(|&peak| peak > middle).reduce(f32::min)?;
         let plain = clicks().filter(|&peak| peak <= middle).reduce(f32::max)?;
-        let accents: Vec<_> = (0..self.0.len())
-            .filter(|&index| self.0[index][0] > middle)
+        let accents: Vec<_> = (0..self.peaks.len())
+            .filter(|&index| self.peaks[index][0] > middle)
             .collect();
         let in_bars = accents.len() > 2
             && (accents.windows(2))
                 .all(|pair| (SHORTEST_BAR..=LONGEST).contains(&(pair[1] - pair[0])));
         let stand_out = accent / plain > ACCENT.max(plain / softest);
-        (played.iter().all(is_bare) && stand_out && in_bars).then_some(accents)
+        (played.iter().all(|peaks| is_bare(peaks, 0)) && stand_out && in_bars).then_some(accents)
     }
 }
 

@@ -164,6 +164,9 @@ impl<'a> Lanes<'a> {
     /// The number of the pulse on which a song begins, if it begins on one. That pulse is drawn towards the attack,
     /// so where the next two would put it counts as much.
     pub(super) fn opening(&self, pulses: &[i64]) -> Option<usize> {
+        if self.openings.is_empty() {
+            return None;
+        }
         pulses.windows(3).position(|three| {
             let [own, second, third] = [0, 1, 2].map(|index| self.seconds(three[index]));
             let expected = (own + 2.0 * second - third) / 2.0;
@@ -179,7 +182,7 @@ impl<'a> Lanes<'a> {
     /// Without the unheard beats at each end.
     pub(super) fn trimmed(&self, mut beats: Vec<HeardBeat>) -> Vec<HeardBeat> {
         let heard = |beat: &HeardBeat| {
-            let index = (beat.time.0 / FRAME).round() as i64;
+            let index = beat.frame();
             let around = |reach: i64| index - reach..index + reach + 1;
             let struck = |frame: Frame| frame.beat.max(frame.onset.strength) > FAINTEST_EDGE;
             self.peak(around(2)) > 0.02 * self.peak(around(BREAK as i64))

@@ -28,6 +28,12 @@ pub(crate) struct HeardBeat {
     pub(crate) confidence: f32,
 }
 
+impl HeardBeat {
+    fn frame(&self) -> i64 {
+        (self.time.0 / FRAME).round() as i64
+    }
+}
+
 /// One bar that the user has put right.
 #[derive(Clone, Debug)]
 pub(crate) struct Seed {

@@ -114,8 +114,7 @@ fn bars(
 }
 
 fn frames_of(beats: &[HeardBeat]) -> Vec<i64> {
-    let frame = |beat: &HeardBeat| (beat.time.0 / FRAME).round() as i64;
-    beats.iter().map(frame).collect()
+    beats.iter().map(HeardBeat::frame).collect()
 }
 
 /// Of the readings of its tempo, that whose beats are struck hardest.
