@@ -2,6 +2,7 @@
 
 mod filter;
 mod groove;
+mod shift;
 
 use super::counting::felt_beat;
 use super::symmetry::Symmetry;
@@ -58,6 +59,8 @@ pub(super) struct Bars {
     position: f64,
     /// Bar lines since the downbeat from which the count was last placed.
     passed: f64,
+    /// Steps by which it has been shifted since then, if the position does not show that.
+    crossed: f64,
     /// Whether the meter is chosen as well.
     by_ear: bool,
     folded: bool,
@@ -77,6 +80,7 @@ impl Bars {
             step,
             position: 0.0,
             passed: 0.0,
+            crossed: 0.0,
             by_ear: by_ear && step == 1.0,
             folded,
             pinned: false,
@@ -155,7 +159,7 @@ impl Bars {
 
     /// Sets the count, with this much belief in it. Full belief pins it.
     pub(super) fn place(&mut self, position: f64, belief: f32) {
-        self.passed = position.div_euclid(self.steps());
+        (self.passed, self.crossed) = (position.div_euclid(self.steps()), 0.0);
         (self.position, self.pinned) = (position.rem_euclid(self.steps()), belief >= 1.0);
         let (held, steps) = (self.held(), self.steps() as usize);
         let listening =
@@ -164,16 +168,6 @@ impl Bars {
         self.counter = known.then(|| Counter::new(steps, self.by_ear, held, belief));
         self.filter =
             listening.then(|| BarFilter::new(steps, held, if known { 0.0 } else { belief }));
-    }
-
-    /// Moves the count by so many steps. If that is to another step, it begins anew with this belief.
-    pub(super) fn shift(&mut self, steps: f64, belief: f32) {
-        let position = self.position + steps;
-        if position.floor() == self.position.floor() && position < self.steps() {
-            self.position = position;
-        } else {
-            self.place(position, belief);
-        }
     }
 
     /// Counts the next step.

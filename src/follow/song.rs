@@ -1,7 +1,9 @@
 //! The one reading of the music that is being followed: a grid of steps, and their count in bars.
 
+mod corrections;
+
 use super::bars::Bars;
-use super::counting::{felt_beat, fold, is_uneven};
+use super::counting::{fold, is_uneven};
 use super::imprint::Imprint;
 use super::pulse::{Pulse, Ring};
 use super::recent::{Recent, reach_of_opening};
@@ -24,8 +26,6 @@ const STEPS_APART: f64 = 3.0;
 pub(super) const NEAR_TEMPO: f64 = 0.25;
 /// How well a band keeps to its stride, as a share of the period.
 const STRIDE_DOUBT: f64 = 0.005;
-/// The share of a step within which a tap is on it.
-const TAPPED_ALONG: f64 = 0.2;
 /// The times as unlike that a waltz's other beats are, and the unlikeness that counts for nothing.
 const WALTZ_CONTRAST: f32 = 5.0;
 const SAME_DRUM: f32 = 0.01;
@@ -118,14 +118,6 @@ impl Song {
         self.bars.place((position / grain).round() * grain, belief);
     }
 
-    /// Pins the downbeat to the beat nearest a time.
-    pub(super) fn name_the_one(&mut self, seconds: f64, settings: &Settings) {
-        let (step, signature) = (self.bars.step(), settings.signature);
-        let beat = (felt_beat(signature) / fold(signature) as f64).min(step.max(1.0));
-        let late = wrapped(self.quarters_at(seconds), beat);
-        self.place(seconds, late, step.recip().min(1.0) / 2.0, 1.0);
-    }
-
     /// Keeps the count only as a guess, even if the player gave it.
     pub(super) fn doubt_the_count(&mut self) {
         self.believe_the_count(GUESSED_BELIEF);
@@ -168,14 +160,6 @@ impl Song {
         self.bars.place(position, belief);
     }
 
-    /// Counts so many times as fast. A doubled bar is half of the band's, so the count goes on from further
-    /// back than the last downbeat: halving must find the same half again.
-    pub(super) fn count_faster(&mut self, factor: f64, settings: &Settings) {
-        let count = self.bars.running_count();
-        self.recount(self.bars.step() * factor, settings);
-        self.bars.place(count, self.carried_belief());
-    }
-
     /// Moves to another pulse, in steps of `step` quarter notes, and keeps the count as nearly as `grain` allows.
     pub(super) fn move_to(&mut self, grid: Steps, step: f64, grain: f64, settings: &Settings) {
         self.move_at(grid.pulse().next, grid, step, grain, settings);
@@ -210,43 +194,9 @@ impl Song {
         self.grid = Steps::new(pulse, STRIDE_DOUBT);
     }
 
-    /// Moves to the pulse of some taps, the last of them `now`. Tapping along keeps what is known of the bar.
-    /// Otherwise the count goes on from the tap `before`, which is `now` too for a first tap.
-    pub(super) fn take_taps(
-        &mut self,
-        grid: Steps,
-        step: f64,
-        [before, now]: [f64; 2],
-        settings: &Settings,
-    ) {
-        let held = self.pulse();
-        let period = grid.pulse().period;
-        let along = (period / held.period).log2().abs() < NEAR_TEMPO
-            && wrapped(held.phase_at(now), 1.0).abs() < TAPPED_ALONG;
-        if along && step == self.bars.step() && self.bars.position().fract() == 0.0 {
-            self.catch_up(grid, period);
-            self.imprint = Imprint::BLANK;
-        } else {
-            // By the next step, a count at another tempo has run away from the taps'.
-            self.move_at(before, grid, step, 1.0, settings);
-        }
-    }
-
     fn advance(&mut self) {
         self.bars.advance();
         self.middle = Some(Middle::EMPTY);
-    }
-
-    /// Moves the count by half a quarter note, and back the next time. A count that is listened for stays within
-    /// its step, or else it would be heard as a beat out.
-    pub(super) fn shift(&mut self) {
-        let by = if (self.bars.position().fract() == 0.0) != self.bars.is_pinned() {
-            0.5
-        } else {
-            -0.5
-        };
-        self.bars
-            .shift(by / self.bars.step(), self.carried_belief());
     }
 
     fn carried_belief(&self) -> f32 {

@@ -4,6 +4,7 @@ mod absence;
 mod aim;
 mod case;
 mod clicks;
+mod footing;
 mod gestures;
 mod lull;
 mod notation;
@@ -26,6 +27,7 @@ use super::{Basis, FRAME, Settings, wrapped};
 use crate::listen::{Counter, Hearing, PLACES_IN_THREE, Uneven, average};
 use absence::{Absence, BREAK};
 use case::Case;
+use footing::Footing;
 use lull::Lull;
 use parting::Parting;
 use spill::Spill;
@@ -72,6 +74,7 @@ struct Followed {
     usual: f64,
     /// Whether the player has chosen its octave or phase.
     vouched: bool,
+    footing: Footing,
     /// The second of its first sound, if that was heard. A slow song's tempo may be found only once
     /// that frame is no longer kept.
     opening: Option<f64>,
@@ -298,6 +301,7 @@ impl Tracker {
             lull: None,
             case: Case::default(),
             vouched: false,
+            footing: Footing::Free,
             opening: None,
             basis: None,
             named: None,

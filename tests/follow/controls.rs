@@ -4,7 +4,7 @@ use barline::engine::{Gesture, Lock, Midi};
 use barline::time::{Bpm, Signature};
 use rig::band::{Band, Beat, Groove, Recording};
 
-use crate::stage::{Log, ON_TIME, RATE, Stage, delayed};
+use crate::stage::{Log, ON_TIME, RATE, Stage, eighths, every_other};
 
 /// Drums at 110 BPM, and what is sent when these gestures are made just after beat 16.
 fn corrected(gestures: &[Gesture]) -> (Vec<Beat>, Log) {
@@ -18,110 +18,6 @@ fn corrected(gestures: &[Gesture]) -> (Vec<Beat>, Log) {
     }
     let log = stage.finish(&take);
     (take.beats, log)
-}
-
-/// The beats, with one more halfway between each two.
-fn eighths(beats: &[Beat]) -> Vec<Beat> {
-    let halves = |pair: &[Beat]| {
-        [
-            pair[0],
-            delayed(pair, (pair[1].seconds - pair[0].seconds) / 2.0)[0],
-        ]
-    };
-    beats.windows(2).flat_map(halves).collect()
-}
-
-fn every_other(beats: &[Beat]) -> Vec<Beat> {
-    beats.iter().copied().step_by(2).collect()
-}
-
-#[test]
-fn four_taps_count_the_clock_in_before_there_is_any_sound() {
-    let mut stage = Stage::new();
-    for _ in 0..4 {
-        stage.engine.gesture(Gesture::Tap);
-        stage.rest(0.6);
-    }
-    stage.rest(3.0);
-    let starts = stage.log.times_of(Midi::Start);
-    assert!(
-        matches!(starts[..], [start] if (start - 2.4).abs() < 0.005),
-        "{starts:?}"
-    );
-    assert!((stage.log.beats.last().unwrap().bpm - 100.0).abs() < 0.1);
-}
-
-#[test]
-fn taps_while_listening_choose_the_tempo_and_the_phase() {
-    let take = Band::steady(110.0, 96).render(RATE);
-    let (halves, offbeats) = (
-        every_other(&take.beats[16..]),
-        every_other(&eighths(&take.beats[16..])[1..]),
-    );
-    for tapped in [halves, offbeats] {
-        let mut stage = Stage::new();
-        for tap in &tapped[..4] {
-            stage.gesture_at(&take, tap.seconds, Gesture::Tap);
-        }
-        stage.finish(&take).assert_on_the_beat(&tapped[12..]);
-    }
-}
-
-#[test]
-fn taps_that_rush_or_drag_still_choose_the_offbeat() {
-    let take = Band::steady(110.0, 64).render(RATE);
-    let offbeats = every_other(&eighths(&take.beats[16..])[1..]);
-    for slip in [-0.025, 0.025] {
-        let mut stage = Stage::new();
-        for (tap, before) in offbeats.iter().zip([3.0, 2.0, 1.0, 0.0]) {
-            stage.gesture_at(&take, tap.seconds - before * slip, Gesture::Tap);
-        }
-        stage.finish(&take).assert_on_the_beat(&offbeats[12..]);
-    }
-}
-
-#[test]
-fn a_rough_hand_that_taps_along_does_not_move_the_clock() {
-    let take = Band::steady(110.0, 48).render(RATE);
-    for late in [
-        &[0.03, -0.05][..],
-        &[-0.04, 0.05],
-        &[0.05, 0.03, -0.03, -0.07],
-    ] {
-        let mut stage = Stage::new();
-        for (beat, late) in take.beats[20..].iter().zip(late) {
-            stage.gesture_at(&take, beat.seconds + late, Gesture::Tap);
-        }
-        let log = stage.finish(&take);
-        log.assert_on_the_bar(&take.beats[20 + late.len()..]);
-    }
-}
-
-#[test]
-fn taps_under_hold_set_a_tempo_that_is_near_the_bands() {
-    let (take, mut stage) = (Band::steady(110.0, 32).render(RATE), Stage::new());
-    stage.gesture_at(&take, take.beats[20].seconds, Gesture::Tap);
-    stage.controls.follow.hold = true;
-    for tap in 1..4 {
-        stage.gesture_at(
-            &take,
-            take.beats[20].seconds + 0.52 * f64::from(tap),
-            Gesture::Tap,
-        );
-    }
-    let bpm = stage.finish(&take).beats.last().unwrap().bpm;
-    assert!((bpm - 60.0 / 0.52).abs() < 0.5, "{bpm}");
-}
-
-#[test]
-fn taps_that_halve_the_tempo_count_on_from_the_first_of_them() {
-    let band = Band::steady(110.0, 64).groove(Groove::Plain);
-    let (take, mut stage) = (band.render(RATE), Stage::new());
-    stage.gesture_at(&take, take.beats[16].seconds + 0.05, Gesture::Double);
-    for tap in &take.beats[24..28] {
-        stage.gesture_at(&take, tap.seconds, Gesture::Tap);
-    }
-    stage.finish(&take).assert_on_the_bar(&take.beats[36..]);
 }
 
 #[test]
@@ -191,6 +87,22 @@ fn half_a_beat_and_back_leaves_the_bar_line_alone() {
         let log = stage.finish(&take);
         log.assert_on_the_bar(&take.beats[back + 4..]);
         assert_eq!(log.times_of(Midi::Stop).len(), 0);
+    }
+}
+
+#[test]
+fn half_beat_lasts_at_half_speed_and_in_a_bar_of_eighths() {
+    let (played, log) = corrected(&[Gesture::Halve, Gesture::HalfBeat]);
+    log.assert_on_the_beat(&every_other(&played[33..]));
+
+    let take = Band::steady(110.0, 84).playing("K.S.K.S").render(RATE);
+    for presses in [1, 2] {
+        let mut stage = Stage::with(|settings| settings.signature = Signature::new(7, 8).ok());
+        for bar in 0..presses {
+            stage.gesture_at(&take, take.beats[43 + 14 * bar].seconds, Gesture::HalfBeat);
+        }
+        let last = stage.finish(&take).beside(&take.beats[154..161])[0];
+        assert_eq!(last.position, [2, 1][presses - 1]);
     }
 }
 

@@ -14,3 +14,4 @@ mod signals;
 mod songs;
 mod spill;
 mod stage;
+mod taps;

@@ -186,6 +186,21 @@ pub fn delayed(beats: &[Beat], seconds: f64) -> Vec<Beat> {
     beats.iter().map(later).collect()
 }
 
+/// The beats, with one more halfway between each two.
+pub fn eighths(beats: &[Beat]) -> Vec<Beat> {
+    let halves = |pair: &[Beat]| {
+        [
+            pair[0],
+            delayed(pair, (pair[1].seconds - pair[0].seconds) / 2.0)[0],
+        ]
+    };
+    beats.windows(2).flat_map(halves).collect()
+}
+
+pub fn every_other(beats: &[Beat]) -> Vec<Beat> {
+    beats.iter().copied().step_by(2).collect()
+}
+
 /// Adds one echo, which is so many seconds late and this share of the sound.
 pub fn add_echo(samples: &mut [f32], seconds: f64, share: f32) {
     let delay = (seconds * RATE) as usize;

@@ -60,6 +60,7 @@ impl Tracker {
             (Gesture::HalfBeat, Some(followed)) => {
                 followed.song.shift();
                 followed.vouched = true;
+                followed.keep_its_phase(self.confidence);
             }
             (Gesture::Earlier, Some(followed)) => {
                 followed.nudge = (followed.nudge - NUDGE).max(-MOST_NUDGE)
@@ -131,13 +132,15 @@ impl Tracker {
         if let (1, Some(followed)) = (count, &mut self.followed) {
             followed.before_taps = followed.absence;
         }
+        let confidence = self.confidence * f32::from(!self.is_coasting());
         let followed = match &mut self.followed {
             Some(followed) if self.running && !followed.is_counted_out(count, beats, felt) => {
-                let grid = Steps::new(pulse, TAP_DOUBT);
-                let before = if count > 1 { now - beats.period } else { now };
-                followed
-                    .song
-                    .take_taps(grid, step, [before, now], &self.settings);
+                let song = &mut followed.song;
+                if confidence < HEARD || !song.count_to(pulse, step, &self.settings) {
+                    let before = if count > 1 { now - beats.period } else { now };
+                    let grid = Steps::new(pulse, TAP_DOUBT);
+                    song.take_taps(grid, step, [before, now], &self.settings);
+                }
                 followed
             }
             _ => {
@@ -149,6 +152,7 @@ impl Tracker {
         };
         (followed.vouched, followed.absence, followed.nudge) = (true, Absence::default(), 0.0);
         followed.parting = None;
+        followed.keep_its_phase(confidence);
         followed.case.dismiss();
     }
 }

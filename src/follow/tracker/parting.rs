@@ -1,7 +1,7 @@
 //! When the clock has run by itself, in a stop or under Hold. The player's corrections stand if the band comes back
 //! on the clock. If not, they spoke of a phase and a count that the band has left, and are kept only as a guess.
 
-use super::{SETTLED, Tracker};
+use super::{Footing, SETTLED, Tracker};
 use crate::follow::song::Song;
 use crate::follow::wrapped;
 
@@ -77,6 +77,7 @@ impl Tracker {
         } else if song.bars().is_pinned() {
             song.doubt_the_count();
         }
+        followed.footing = Footing::Free;
         if std::mem::take(&mut followed.vouched) {
             // The octave stands all the same.
             followed.trust = followed.trust.max(SETTLED);

@@ -1,6 +1,6 @@
 //! When the pulse filter prefers another pulse to the one that is followed.
 
-use super::{Case, Parting, SETTLED, Tracker};
+use super::{Case, Footing, Parting, SETTLED, Tracker};
 use crate::follow::pulse::Pulse;
 use crate::follow::song::NEAR_TEMPO;
 use crate::follow::steps::Steps;
@@ -116,8 +116,8 @@ impl Tracker {
         let parted = followed.parting.filter(|parting| parting.is_recent(now));
         let kind = Kind::of(rival, held, tapped, parted.is_some());
         // The rival is followed, but counted so that the clock goes on as before.
-        let absorb =
-            kind == Kind::Offbeat && followed.vouched || kind == Kind::Octave && keeps_octave;
+        let absorb = kind == Kind::Offbeat && followed.keeps_its_phase()
+            || kind == Kind::Octave && keeps_octave;
         let led = followed.case.doubt();
         let persuaded = match kind {
             _ if parted.is_some_and(|parting| parting.was_just_held(now)) => false,
@@ -133,24 +133,33 @@ impl Tracker {
         }
         let grid = Steps::traced(rival, &self.recent);
         followed.case.dismiss();
-        let corrected = followed.vouched || followed.song.bars().is_pinned();
+        let corrected = followed.keeps_its_phase() || followed.song.bars().is_pinned();
         if corrected && !absorb && matches!(kind, Kind::Offbeat | Kind::Moved) {
             followed.parting = parted.or(Some(Parting::at(now, &followed.song)));
         }
         match kind {
             _ if absorb => {
                 let step = (step * whole_octaves(rival.period / held.period)).clamp(0.0625, 4.0);
-                // Only the player may put the clock's beats between the rival's.
-                let grain = if followed.vouched || step > 1.0 {
+                let grain = if followed.may_stand_between(rival) || step > 1.0 {
                     0.5
                 } else {
                     1.0
                 };
                 followed.song.move_to(grid, step, grain, &self.settings);
+                if tapped {
+                    followed.keep_its_phase(self.rival);
+                }
             }
-            Kind::Near => followed.song.catch_up(grid, rival.period),
+            Kind::Near => {
+                followed.song.catch_up(grid, rival.period);
+                if !tapped {
+                    followed.slide();
+                }
+            }
             // This keeps the clock between the network's beats, if the player put it there.
-            Kind::Moved if followed.vouched => followed.song.catch_up(grid, rival.period),
+            Kind::Moved if followed.footing == Footing::Firm => {
+                followed.song.catch_up(grid, rival.period)
+            }
             Kind::Offbeat | Kind::Moved => {
                 // In a bar of four and a half pulses, the next bar's fall between this one's.
                 let grain = if followed.song.bars().steps().fract() == 0.5 {
@@ -165,7 +174,7 @@ impl Tracker {
             Kind::Octave | Kind::Other => {
                 followed.song.move_to(grid, natural, 1.0, &self.settings);
                 (followed.trust, followed.vouched, followed.sure) = (0.0, false, self.running);
-                followed.case = Case::default();
+                (followed.case, followed.footing) = (Case::default(), Footing::Free);
                 self.count_from_the_opening();
             }
         }

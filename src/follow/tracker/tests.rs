@@ -1,5 +1,7 @@
 //! The tracker, given made-up opinions in place of the network's.
 
+mod footing;
+
 use super::*;
 use crate::follow::Gesture;
 use crate::listen::{HINDSIGHT, PHASES, TEMPI, tempo_class};
@@ -229,10 +231,12 @@ fn certainty_around_a_tap(late: usize) -> [f32; 2] {
 }
 
 #[test]
-fn tapping_along_keeps_what_is_known_of_the_bar_but_tapping_the_offbeat_does_not() {
-    let [before, after] = certainty_around_a_tap(1);
-    assert!(before > 0.7 && after == before, "{before}, {after}");
-    let [_, after] = certainty_around_a_tap(BEAT / 2);
+fn a_tap_on_the_beat_or_its_offbeat_keeps_what_is_known_of_the_bar_but_another_does_not() {
+    for late in [1, BEAT / 2] {
+        let [before, after] = certainty_around_a_tap(late);
+        assert!(before > 0.7 && after == before, "{before}, {after}");
+    }
+    let [_, after] = certainty_around_a_tap(BEAT / 4);
     assert!(after < 0.5, "{after}");
 }
 
