@@ -1,7 +1,6 @@
 //! The changes that a player can make to a song's grid and count.
 
 use super::{NEAR_TEMPO, Song};
-use crate::follow::bars::Bars;
 use crate::follow::counting::{felt_beat, fold};
 use crate::follow::imprint::Imprint;
 use crate::follow::pulse::Pulse;
@@ -57,22 +56,17 @@ impl Song {
         let ratio = held.period / taps.period;
         let (faster, phase) = (whole_octaves(ratio), held.phase_at(taps.next - taps.period));
         let grain = if faster < 1.0 { 1.0 } else { 0.5 };
-        let off = wrapped(phase, grain);
-        let fits = (ratio / faster).log2().abs() < TAPPED_TEMPO && off.abs() < TAPPED_CLOSE;
+        let fits = (ratio / faster).log2().abs() < TAPPED_TEMPO
+            && wrapped(phase, grain).abs() < TAPPED_CLOSE;
         if !fits || !(0.5..=2.0).contains(&faster) {
             return false;
         }
-        let is_a_beat = |bars: &Bars| {
-            wrapped((bars.position() + 1.0 + phase - off) * faster, 1.0).abs() < TAPPED_CLOSE
-        };
+        self.unshift();
         if step * faster != self.bars.step() {
-            self.unshift();
             self.count_faster(step * faster / self.bars.step(), settings);
         }
-        if !is_a_beat(&self.bars) {
-            self.unshift();
-        }
-        if !is_a_beat(&self.bars) {
+        let count = self.bars.position() + 1.0 + (phase / grain).round() * grain;
+        if (count * faster).fract() != 0.0 {
             self.bars.shift(0.5 / faster, self.carried_belief());
         }
         true
