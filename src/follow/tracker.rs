@@ -4,6 +4,7 @@ mod absence;
 mod aim;
 mod case;
 mod clicks;
+mod cross;
 mod footing;
 mod gestures;
 mod lull;
@@ -27,6 +28,7 @@ use super::{Basis, FRAME, Settings, wrapped};
 use crate::listen::{Counter, Hearing, PLACES_IN_THREE, Uneven, average};
 use absence::{Absence, BREAK};
 use case::Case;
+use cross::Refusal;
 use footing::Footing;
 use lull::Lull;
 use parting::Parting;
@@ -104,6 +106,7 @@ pub(super) struct Tracker {
     songs: u64,
     /// The filter's best pulse at the last judgement.
     best: Pulse,
+    refusal: Refusal,
     unjudged: usize,
     running: bool,
     music: bool,
@@ -137,6 +140,7 @@ impl Tracker {
                 period: 1.0,
                 next: 0.0,
             },
+            refusal: Refusal::default(),
             unjudged: 0,
             running: false,
             music: false,
@@ -163,7 +167,7 @@ impl Tracker {
     }
 
     fn forget(&mut self) {
-        self.settings = self.asked;
+        (self.settings, self.refusal) = (self.asked, Refusal::default());
         self.restrict(fold(self.settings.signature));
         self.filter.reset();
         (self.followed, self.octave) = Default::default();
@@ -239,6 +243,7 @@ impl Tracker {
         let belief;
         (self.best, belief) = self.filter.best(self.recent.now());
         self.notice_a_parting();
+        self.review_the_refusal();
         if !self.is_holding() {
             self.judge(belief);
         }

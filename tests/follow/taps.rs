@@ -1,9 +1,9 @@
 //! Taps: to count in, along with the band, and to correct the clock.
 
 use barline::engine::{Gesture, Midi};
-use rig::band::{Band, Beat, Groove};
+use rig::band::{Band, Beat, Groove, Recording};
 
-use crate::stage::{RATE, Stage, eighths, every_other};
+use crate::stage::{RATE, Stage, delayed, eighths, every_other};
 
 #[test]
 fn four_taps_count_the_clock_in_before_there_is_any_sound() {
@@ -135,4 +135,45 @@ fn taps_on_the_beat_undo_double_halve_and_half_beat_bar_line_and_all() {
             stage.finish(&take).assert_on_the_bar(&take.beats[32..]);
         }
     }
+}
+
+/// A stage that has heard a take up to the last of four taps, from its ninth second on and so many beats apart.
+fn tapped_every(apart: usize, take: &Recording) -> (Stage, Vec<Beat>) {
+    let first = take
+        .beats
+        .iter()
+        .position(|beat| beat.seconds > 8.0 && beat.position == 1);
+    let beats = Vec::from_iter(take.beats[first.unwrap()..].iter().copied().step_by(apart));
+    let mut stage = Stage::new();
+    for tap in &beats[..4] {
+        stage.gesture_at(take, tap.seconds, Gesture::Tap);
+    }
+    (stage, beats)
+}
+
+#[test]
+fn taps_in_threes_of_eighths_last_though_the_network_hears_twos_but_not_into_the_next_song() {
+    let take = Band::steady(120.0, 96).playing("K.S.K.S.K.S.").render(RATE);
+    let (mut stage, tapped) = tapped_every(3, &take);
+    stage.play_until(&take, f64::MAX);
+    stage.log.assert_on_the_beat(&tapped[8..]);
+
+    stage.rest(6.0);
+    let next = Band::steady(120.0, 40).render(RATE);
+    let beats = delayed(&next.beats, stage.now());
+    stage.play(&next.samples);
+    stage.log.assert_on_the_bar(&beats[20..]);
+}
+
+#[test]
+fn a_band_that_follows_the_taps_to_a_new_tempo_is_followed_back_to_its_old_one() {
+    let band = Band::steady(120.0, 24).then(90.0, 32).then(120.0, 64);
+    let (take, mut stage) = (band.render(RATE), Stage::new());
+    for early in [3.0, 2.0, 1.0, 0.0] {
+        let seconds = take.beats[24].seconds - early * 60.0 / 90.0;
+        stage.gesture_at(&take, seconds, Gesture::Tap);
+    }
+    let log = stage.finish(&take);
+    log.assert_on_the_beat(&take.beats[28..56]);
+    log.assert_on_the_beat(&take.beats[92..]);
 }

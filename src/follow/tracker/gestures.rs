@@ -127,6 +127,7 @@ impl Tracker {
         })) else {
             return;
         };
+        self.weigh_taps(beats);
         let (pulse, step) = self.in_steps(beats);
         let count = self.taps.count();
         if let (1, Some(followed)) = (count, &mut self.followed) {

@@ -1,0 +1,64 @@
+//! Taps against a cross-rhythm. The network may hear triplets in twos for a whole song, and would soon have its
+//! way again. So once the player has tapped three against two or four, the old tempo is no longer taken up.
+
+use super::Tracker;
+use crate::follow::count_in::CLICKS;
+use crate::follow::counting::{is_compound, may_be_dotted};
+use crate::follow::pulse::Pulse;
+use crate::follow::wrapped;
+
+/// Octaves by which taps may miss a cross-rhythm, and a rival the tempo that is refused.
+const ROUGH_TAPS: f64 = 0.07;
+const ROUGH_RIVAL: f64 = 0.15;
+/// The confidence at which the network has come round by itself. Then the band had changed tempo, and may change back.
+const CONVERTED: f32 = 0.9;
+
+/// Octaves from a period to the nearest octave of another.
+fn astray(period: f64, other: f64) -> f64 {
+    wrapped((period / other).log2(), 1.0).abs()
+}
+
+/// Periods, each in any octave.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Refusal {
+    /// The one that was followed at the first of the last run of taps.
+    before_taps: Option<f64>,
+    refused: Option<f64>,
+}
+
+impl Refusal {
+    pub(super) fn covers(self, pulse: Pulse) -> bool {
+        (self.refused).is_some_and(|refused| astray(pulse.period, refused) < ROUGH_RIVAL)
+    }
+}
+
+impl Tracker {
+    /// Refuses the tempo that was followed, or the filter's, if a run of taps on these beats crosses it.
+    /// Taps on a refused one allow it again.
+    pub(super) fn weigh_taps(&mut self, beats: Pulse) {
+        let (heard, signature) = (!self.is_coasting(), self.settings.signature);
+        let refusal = &mut self.refusal;
+        if self.taps.count() == 1 {
+            refusal.before_taps =
+                (self.followed.as_ref()).map(|followed| followed.song.pulse().period);
+        }
+        // These can be counted from either pulse.
+        let dotted = is_compound(signature) || may_be_dotted(signature);
+        let crosses = |&period: &f64| {
+            (astray(beats.period, period) - (4.0_f64 / 3.0).log2()).abs() < ROUGH_TAPS
+        };
+        if refusal.covers(beats) {
+            refusal.refused = None;
+        } else if heard && !dotted && self.taps.count() >= CLICKS {
+            let old = refusal.before_taps.into_iter().chain([self.best.period]);
+            refusal.refused = old.chain(refusal.refused).find(crosses);
+        }
+    }
+
+    pub(super) fn review_the_refusal(&mut self) {
+        let stopped = (self.followed.as_ref()).is_none_or(|followed| followed.absence.is_break());
+        if stopped || self.confidence > CONVERTED {
+            self.refusal.refused = None;
+        }
+    }
+}
