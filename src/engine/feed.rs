@@ -37,7 +37,11 @@ pub(crate) enum Heard {
     /// A frame that begins `at`. Only [`Source::Listen`] gives them.
     Frame { at: Stamp, evidence: Evidence },
     /// A [`BarLine`](crate::follow::BarLine) of the follower's.
-    BarLine { at: Stamp, basis: Basis },
+    BarLine {
+        at: Stamp,
+        basis: Basis,
+        tempi: Option<[Bpm; 2]>,
+    },
     /// A beat of the running clock of [`Source::Listen`] or [`Source::Host`].
     Beat {
         at: Stamp,

@@ -56,9 +56,9 @@ impl Listening {
                 None if latest.is_some() => self.history.push(sample, None),
                 _ => {}
             }
-            if let Some(BarLine { time, basis }) = step.bar_line {
+            if let Some(BarLine { time, basis, tempi }) = step.bar_line {
                 let at = playhead.stamp(self.origin as f64 + self.rate.frames(time).0);
-                recorder.record(Heard::BarLine { at, basis });
+                recorder.record(Heard::BarLine { at, basis, tempi });
             }
             done += step.frames.max(1);
             if let Some((evidence, ago)) = step.evidence {

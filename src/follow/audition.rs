@@ -2,7 +2,7 @@
 
 use super::Follower;
 use crate::listen::Evidence;
-use crate::time::Seconds;
+use crate::time::{Bpm, Seconds};
 
 /// What a count of bars rests on, beyond what is heard of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,6 +19,8 @@ pub(crate) enum Basis {
 pub(crate) struct BarLine {
     pub(crate) time: Seconds,
     pub(crate) basis: Basis,
+    /// The slowest and fastest that the whole song may be, if the player has said how to count it.
+    pub(crate) tempi: Option<[Bpm; 2]>,
 }
 
 /// All that was heard of a recording.

@@ -61,6 +61,11 @@ fn whole_octaves(ratio: f64) -> f64 {
     ratio.log2().round().exp2()
 }
 
+/// Octaves from a period to the nearest octave of another.
+fn astray(period: f64, other: f64) -> f64 {
+    wrapped((period / other).log2(), 1.0).abs()
+}
+
 /// A run of samples over which nothing about the clock changes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Step {

@@ -77,10 +77,12 @@ struct Followed {
     /// Whether the player has chosen its octave or phase.
     vouched: bool,
     footing: Footing,
+    /// Seconds in a quarter note, in any octave, when the player first said how fast to count it.
+    counted: Option<f64>,
     /// The second of its first sound, if that was heard. A slow song's tempo may be found only once
     /// that frame is no longer kept.
     opening: Option<f64>,
-    /// Of the count with which it began.
+    /// Of the count with which it began, or that a tempo range has made of it.
     basis: Option<Basis>,
     /// The second at which the player last pressed One.
     named: Option<f64>,
@@ -307,6 +309,7 @@ impl Tracker {
             case: Case::default(),
             vouched: false,
             footing: Footing::Free,
+            counted: None,
             opening: None,
             basis: None,
             named: None,

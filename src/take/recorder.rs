@@ -244,8 +244,8 @@ impl Recorder {
                 run.follow(Sent { found, bpm });
                 false
             }
-            Heard::BarLine { basis, .. } => {
-                run.mark(BarLine { time, basis });
+            Heard::BarLine { basis, tempi, .. } => {
+                run.mark(BarLine { time, basis, tempi });
                 false
             }
             Heard::Settings(_) => false,

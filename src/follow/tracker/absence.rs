@@ -1,10 +1,11 @@
 //! How long the music has been away, and whether what comes back is another song.
 
 use super::JUDGEMENT;
+use super::cross::off_a_cross_rhythm;
 use crate::follow::pulse::Pulse;
 use crate::follow::recent::Recent;
 use crate::follow::steps::Lead;
-use crate::follow::wrapped;
+use crate::follow::{astray, wrapped};
 
 /// Seconds without music after which another tempo means another song.
 pub(super) const BREAK: f64 = 2.0;
@@ -82,8 +83,8 @@ impl Absence {
 
     /// Whether a pulse may be the old one misheard: roughly, in another octave, or as a cross-rhythm.
     pub(super) fn resembles(self, pulse: Pulse) -> bool {
-        let astray = wrapped(self.octaves_to(pulse), 1.0).abs();
-        astray < ROUGH || (astray - (4.0_f64 / 3.0).log2()).abs() < ROUGH_CROSS
+        let old = self.coasted.period;
+        astray(pulse.period, old) < ROUGH || off_a_cross_rhythm(pulse.period, old) < ROUGH_CROSS
     }
 
     pub(super) fn ends_in_another_song(self, pulse: Pulse) -> bool {

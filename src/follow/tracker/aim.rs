@@ -1,12 +1,17 @@
 //! What the tracker hands on of the song that it follows: to the clock, and to the take.
 
+use std::f64::consts::SQRT_2;
+
 use super::{Followed, Tracker};
 use crate::follow::clock::Aim;
-use crate::follow::{BarLine, Basis};
+use crate::follow::song::NEAR_TEMPO;
+use crate::follow::{BarLine, Basis, astray};
 use crate::time::{Bpm, Quarters, Seconds};
 
 /// Seconds of trust for which Start may wait for the count to turn to 3/4. A cross-rhythm sounds the same, for ever.
 const WALTZ_PATIENCE: f64 = 4.0;
+/// The ratio on each side of a tapped tempo that leaves out every octave of its cross-rhythm.
+const CROSS_ROOM: f64 = 1.15;
 
 impl Tracker {
     /// Seconds by which the clock is meant to run ahead of the band.
@@ -48,6 +53,18 @@ impl Tracker {
         Some(BarLine {
             time: sent + Seconds(self.ahead()),
             basis,
+            tempi: self.chosen_tempi(followed),
         })
+    }
+
+    /// None once the band has changed tempo, since the player's choice may not suit what came before.
+    fn chosen_tempi(&self, followed: &Followed) -> Option<[Bpm; 2]> {
+        let quarter = followed.song.seconds_a_quarter();
+        let room = match () {
+            () if self.refusal.stands() => CROSS_ROOM,
+            () if astray(quarter, followed.counted?) < NEAR_TEMPO => SQRT_2,
+            () => return None,
+        };
+        Some([room.recip(), room].map(|factor| Bpm::clamped(60.0 / quarter * factor)))
     }
 }

@@ -2,10 +2,10 @@
 //! way again. So once the player has tapped three against two or four, the old tempo is no longer taken up.
 
 use super::Tracker;
+use crate::follow::astray;
 use crate::follow::count_in::CLICKS;
 use crate::follow::counting::{is_compound, may_be_dotted};
 use crate::follow::pulse::Pulse;
-use crate::follow::wrapped;
 
 /// Octaves by which taps may miss a cross-rhythm, and a rival the tempo that is refused.
 const ROUGH_TAPS: f64 = 0.07;
@@ -13,9 +13,9 @@ const ROUGH_RIVAL: f64 = 0.15;
 /// The confidence at which the network has come round by itself. Then the band had changed tempo, and may change back.
 const CONVERTED: f32 = 0.9;
 
-/// Octaves from a period to the nearest octave of another.
-fn astray(period: f64, other: f64) -> f64 {
-    wrapped((period / other).log2(), 1.0).abs()
+/// Octaves by which two periods miss three against two or four.
+pub(super) fn off_a_cross_rhythm(period: f64, other: f64) -> f64 {
+    (astray(period, other) - (4.0_f64 / 3.0).log2()).abs()
 }
 
 /// Periods, each in any octave.
@@ -27,6 +27,10 @@ pub(super) struct Refusal {
 }
 
 impl Refusal {
+    pub(super) fn stands(self) -> bool {
+        self.refused.is_some()
+    }
+
     pub(super) fn covers(self, pulse: Pulse) -> bool {
         (self.refused).is_some_and(|refused| astray(pulse.period, refused) < ROUGH_RIVAL)
     }
@@ -44,9 +48,7 @@ impl Tracker {
         }
         // These can be counted from either pulse.
         let dotted = is_compound(signature) || may_be_dotted(signature);
-        let crosses = |&period: &f64| {
-            (astray(beats.period, period) - (4.0_f64 / 3.0).log2()).abs() < ROUGH_TAPS
-        };
+        let crosses = |&period: &f64| off_a_cross_rhythm(beats.period, period) < ROUGH_TAPS;
         if refusal.covers(beats) {
             refusal.refused = None;
         } else if heard && !dotted && self.taps.count() >= CLICKS {

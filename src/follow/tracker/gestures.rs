@@ -24,6 +24,11 @@ const COUNTABLE: std::ops::Range<f64> = 20.0..480.0;
 const COUNT_IN_BELIEF: f32 = 0.9;
 
 impl Followed {
+    fn vouch_for_the_tempo(&mut self) {
+        self.vouched = true;
+        self.counted.get_or_insert(self.song.seconds_a_quarter());
+    }
+
     /// Four, or a shorter bar's worth, of beats that are so many quarter notes long.
     fn taps_to_count_in(&self, felt: f64) -> usize {
         CLICKS.min((self.song.bars().signature().bar().0 / felt) as usize)
@@ -54,7 +59,7 @@ impl Tracker {
                 let factor = if gesture == Gesture::Double { 2.0 } else { 0.5 };
                 if COUNTABLE.contains(&(60.0 / followed.song.seconds_a_quarter() * factor)) {
                     followed.song.count_faster(factor, &self.settings);
-                    followed.vouched = true;
+                    followed.vouch_for_the_tempo();
                 }
             }
             (Gesture::HalfBeat, Some(followed)) => {
@@ -151,8 +156,8 @@ impl Tracker {
                 followed
             }
         };
-        (followed.vouched, followed.absence, followed.nudge) = (true, Absence::default(), 0.0);
-        followed.parting = None;
+        (followed.absence, followed.parting, followed.nudge) = (Absence::default(), None, 0.0);
+        followed.vouch_for_the_tempo();
         followed.keep_its_phase(confidence);
         followed.case.dismiss();
     }

@@ -1,10 +1,10 @@
 //! Which note the settings make of the pulse, and what becomes of a song when they change.
 
 use super::{BREAK, Case, Followed, Tracker};
-use crate::follow::Settings;
 use crate::follow::counting::{EDGE, Grouping, fold, is_compound, may_be_dotted, note_value};
 use crate::follow::pulse::Pulse;
 use crate::follow::steps::{FILTER_DOUBT, Steps};
+use crate::follow::{Basis, Settings};
 
 /// A signature that changes on a bar line this certain is part of the arrangement, and the count goes on with so much
 /// belief. Otherwise the old one may have been a mistake, and its count is a guess.
@@ -63,6 +63,8 @@ impl Tracker {
                 }
             } else if wanted != step {
                 song.count_faster(wanted / step, &settings);
+                followed.counted.get_or_insert(song.seconds_a_quarter());
+                followed.basis = Some(Basis::Player);
             }
         }
     }

@@ -4,7 +4,7 @@ use super::{Case, Footing, Parting, SETTLED, Tracker};
 use crate::follow::pulse::Pulse;
 use crate::follow::song::NEAR_TEMPO;
 use crate::follow::steps::Steps;
-use crate::follow::{whole_octaves, wrapped};
+use crate::follow::{astray, whole_octaves, wrapped};
 
 /// Seconds for which a rival must lead: one close by, a new song that is nothing like the old, any other rival after
 /// a break, a new song whose tempo the network wavers over, one whose beat is vague, and a rival against the
@@ -102,7 +102,7 @@ impl Tracker {
         let now = self.recent.now();
         let (held, step) = (followed.song.pulse(), followed.song.bars().step());
         // A leap to nearly twice the tempo is a new section, not a new way to count the old one.
-        let leapt = wrapped((self.best.period / followed.usual).log2(), 1.0).abs() > LEAP;
+        let leapt = astray(self.best.period, followed.usual) > LEAP;
         let keeps_octave = followed.vouched || followed.trust >= SETTLED && !leapt;
         let thinned = self.best.thinned_to(held).filter(|_| keeps_octave);
         if thinned.is_some_and(|thinned| thinned.is_close_to(held)) {

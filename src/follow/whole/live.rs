@@ -1,11 +1,29 @@
-//! Where the live clock's bar lines fall among the pulses that hindsight finds.
+//! What the live clock's bar lines say of a song's tempo, and where they fall among the pulses that hindsight finds.
 
-use crate::follow::{BarLine, Basis, FRAME};
+use std::ops::Range;
+
+use crate::follow::{BarLine, Basis, FRAME, Settings};
 
 /// The share of a pulse within which the live clock is on it.
 const ON_THE_PULSE: f64 = 0.25;
 /// The times as many lines that must lie between pulses as on them. In a waltz that is doubled, half of them do.
 const MOSTLY: usize = 2;
+
+/// The settings for the song in these frames. The player's last word on its tempo holds from its beginning.
+pub(super) fn settings_for(
+    lines: &[BarLine],
+    song: &Range<usize>,
+    settings: &Settings,
+) -> Settings {
+    let last = (lines.iter()).rfind(|line| song.contains(&((line.time.0 / FRAME) as usize)));
+    let [slowest, fastest] =
+        (last.and_then(|line| line.tempi)).unwrap_or([settings.slowest, settings.fastest]);
+    Settings {
+        slowest,
+        fastest,
+        ..*settings
+    }
+}
 
 /// For each line among the pulses: its basis, and the number of the pulse that it is on, if any.
 fn placed(lines: &[BarLine], pulses: &[i64]) -> impl Iterator<Item = (Basis, Option<usize>)> {
@@ -55,6 +73,7 @@ mod tests {
         let line = |bar: u8| BarLine {
             time: Seconds(first + apart * f64::from(bar)),
             basis,
+            tempi: None,
         };
         (
             (0..5).map(line).collect(),

@@ -64,6 +64,7 @@ pub(crate) fn decode(
     let lanes = Lanes::new(evidence, bar_lines);
     let mut beats: Vec<HeardBeat> = Vec::new();
     for song in lanes.songs() {
+        let settings = &live::settings_for(bar_lines, &song, settings);
         let found = match settings.signature.filter(|&signature| !is_plain(signature)) {
             Some(signature) => odd::decode(&lanes, song, signature, settings),
             None => plain::decode(&lanes, song, settings),
@@ -148,6 +149,7 @@ mod tests {
                 let line = |basis| BarLine {
                     time: Seconds(20.0 * random.f64() - 1.0),
                     basis,
+                    tempi: None,
                 };
                 let lines = [Basis::FirstHit, Basis::Player, Basis::One].map(line);
                 let settings = Settings {

@@ -4,11 +4,21 @@ use rig::band::{Beat, Groove, Recording};
 
 use super::*;
 use crate::engine::{Block, Controls, Engine, Gesture, Transport};
+use crate::time::Bpm;
 
 const START: f64 = 600.013;
 
 /// The take of a band that is played into an engine from the host's second `START`, with gestures at its own seconds.
 fn played_in(played: &Recording, gestures: &[(f64, Gesture)]) -> Take {
+    played_under(played, gestures, |_| Controls::default())
+}
+
+/// The same with the controls of each second.
+fn played_under(
+    played: &Recording,
+    gestures: &[(f64, Gesture)],
+    controls: impl Fn(f64) -> Controls,
+) -> Take {
     let (mut engine, take) = (Engine::new(SampleRate::clamped(RATE)), Take::new());
     take.connect(engine.feed());
     for (index, block) in played.samples.clone().chunks_mut(512).enumerate() {
@@ -20,7 +30,7 @@ fn played_in(played: &Recording, gestures: &[(f64, Gesture)]) -> Take {
         let position = Seconds(START + (index * 512) as f64 / RATE);
         engine.process(
             Block::mono(block).at(Transport::playing(position)),
-            &Controls::default(),
+            &controls(position.0 - START),
             &mut (),
         );
     }
@@ -84,4 +94,69 @@ fn the_map_keeps_a_count_in_through_a_groove_that_sounds_half_a_bar_out() {
         let kept = share_kept(&played.beats[4..], &played_in(&played, &[]));
         assert!(kept > 0.95, "{kept} at {bpm} BPM");
     }
+}
+
+/// Four taps that are so many beats apart, from beat 16.
+fn taps(played: &Recording, apart: f64) -> Vec<(f64, Gesture)> {
+    let [first, second] = [16, 17].map(|beat| played.beats[beat].seconds);
+    Vec::from_iter((0..4).map(|tap| {
+        (
+            first + (second - first) * apart * f64::from(tap),
+            Gesture::Tap,
+        )
+    }))
+}
+
+#[track_caller]
+fn assert_tempi(take: &Take, expected: &[(f64, f64)]) {
+    let map = take.map();
+    for &(seconds, bpm) in expected {
+        let region = &map.regions()[map.region_at(Seconds(START + seconds)).unwrap()];
+        assert!(
+            (region.bpm.get() / bpm - 1.0).abs() < 0.02,
+            "{:?} at {seconds} s",
+            region.bpm
+        );
+    }
+}
+
+#[test]
+fn the_map_takes_the_octave_that_the_player_chose_from_the_top_of_the_song() {
+    // Long enough for its first two minutes to be put away.
+    let played = Band::steady(110.0, 260).with_players().render(RATE);
+    let throughout = |bpm| [3.0, 60.0, 135.0].map(|seconds| (seconds, bpm));
+    for (gestures, bpm) in [
+        (vec![(10.0, Gesture::Double)], 220.0),
+        (vec![(10.0, Gesture::Halve), (20.0, Gesture::Double)], 110.0),
+        (taps(&played, 2.0), 55.0),
+    ] {
+        assert_tempi(&played_in(&played, &gestures), &throughout(bpm));
+    }
+    let narrowed = played_under(&played, &[], |seconds| {
+        let mut controls = Controls::default();
+        if seconds > 10.0 {
+            controls.follow.fastest = Bpm::clamped(80.0);
+        }
+        controls
+    });
+    assert_tempi(&narrowed, &throughout(55.0));
+}
+
+#[test]
+fn the_map_takes_the_players_side_of_a_cross_rhythm() {
+    let played = Band::steady(120.0, 96).playing("K.S.K.S.K.S.").render(RATE);
+    let take = played_in(&played, &taps(&played, 3.0));
+    assert_tempi(&take, &[(12.0, 80.0), (40.0, 80.0)]);
+}
+
+#[test]
+fn taps_on_a_new_tempo_leave_the_old_one_in_the_map() {
+    let played = Band::steady(150.0, 32).then(100.0, 48).render(RATE);
+    let taps = played.beats[33..37]
+        .iter()
+        .map(|beat| (beat.seconds, Gesture::Tap));
+    assert_tempi(
+        &played_in(&played, &Vec::from_iter(taps)),
+        &[(6.0, 150.0), (30.0, 100.0)],
+    );
 }
