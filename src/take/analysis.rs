@@ -50,21 +50,26 @@ pub(crate) fn analyse(heard: &Audition, settings: &Settings) -> Option<Snapshot>
 pub(super) fn whole(heard: &Audition, settings: &Settings) -> Contents {
     let mut evidence = Recording::default();
     evidence.begin(Seconds::ZERO, &heard.evidence);
-    let found = decode(&evidence, &heard.bar_lines, Seconds::ZERO, settings);
+    let found = decode(
+        &evidence,
+        &heard.bar_lines,
+        Seconds::ZERO..Seconds(f64::INFINITY),
+        settings,
+    );
     Contents {
         evidence,
         ..fitted(&found, TempoMap::fit).unwrap_or_default()
     }
 }
 
-/// The beats of a recording from `start` on.
+/// The beats in a span of a recording.
 pub(super) fn decode(
     evidence: &Recording,
     bar_lines: &[BarLine],
-    start: Seconds,
+    span: Range<Seconds>,
     settings: &Settings,
 ) -> Vec<Found> {
-    let strip = evidence.strip(start..Seconds(f64::INFINITY));
+    let strip = evidence.strip(span);
     let found = |beat: HeardBeat| {
         Found::new(
             strip.take_time(beat.time),

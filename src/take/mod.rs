@@ -15,6 +15,7 @@ mod recorder;
 mod recording;
 mod reel;
 mod run;
+mod sections;
 mod state;
 #[cfg(test)]
 mod tests;

@@ -146,7 +146,10 @@ impl Recorder {
         while let Some(heard) = self.backlog.pop_front() {
             let (at, is_frame) = match heard {
                 Heard::Settings(settings) => {
-                    self.settings = settings;
+                    let before = std::mem::replace(&mut self.settings, settings).signature;
+                    if let Some(run) = self.run.as_mut().filter(|_| before != settings.signature) {
+                        run.end_signature(before);
+                    }
                     continue;
                 }
                 Heard::Frame { at, .. } => (at, true),

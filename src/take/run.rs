@@ -8,10 +8,11 @@ use super::Recording;
 use super::analysis::{self, Found};
 use super::contents::Contents;
 use super::recording::FRAME;
+use super::sections::{self, Changes, Passage};
 use crate::follow::{BarLine, Settings};
 use crate::listen::Evidence;
 use crate::map::{Refusal, TempoMap};
-use crate::time::{Bpm, Seconds};
+use crate::time::{Bpm, Seconds, Signature};
 
 /// Frames between refinements: four bars or so. Fewer cost more decoding.
 const STEP: usize = 8 * Evidence::PER_SECOND;
@@ -53,6 +54,7 @@ pub(super) struct Run {
     decoded: (usize, usize),
     sent: Vec<Sent>,
     bar_lines: Vec<BarLine>,
+    changes: Changes,
     /// The beats of the draft, unless they have changed since it was made.
     sketch: Option<Contents>,
 }
@@ -70,6 +72,7 @@ impl Run {
             decoded: (0, 0),
             sent: Vec::new(),
             bar_lines: Vec::new(),
+            changes: Changes::default(),
             sketch: None,
         }
     }
@@ -105,6 +108,13 @@ impl Run {
         self.bar_lines.push(line);
     }
 
+    /// Notes that the signature was set to this until now. Before the first Start, the new one holds throughout.
+    pub fn end_signature(&mut self, signature: Option<Signature>) {
+        if !self.sent.is_empty() {
+            self.changes.add(self.now(), signature);
+        }
+    }
+
     /// Adds a beat of the host, and returns whether it is time to [`Self::refine`].
     pub fn copy(&mut self, beat: Found) -> bool {
         if self
@@ -136,6 +146,7 @@ impl Run {
         self.sent
             .retain(|sent| sent.found.beat.time > sure - RUN_UP);
         self.bar_lines.retain(|line| line.time > sure - RUN_UP);
+        self.changes.forget(sure - RUN_UP);
         self.sketch = None;
 
         let Some(index) = self.cut(&whole.map, sure) else {
@@ -229,8 +240,26 @@ impl Run {
             settings.slowest = Bpm::clamped(slowest / TEMPO_ROOM);
             settings.fastest = Bpm::clamped(fastest * TEMPO_ROOM);
         }
-        let found = analysis::decode(&self.evidence, &self.bar_lines, from - RUN_UP, &settings);
+        let sections = self.changes.sections(&self.sent, settings.signature);
+        for section in sections.iter().filter(|section| section.beats().end > from) {
+            let from = from.max(section.beats().start);
+            let found = section.decode(self.heard(), from - RUN_UP, &settings);
+            self.replace(from, found);
+        }
+    }
 
+    fn heard(&self) -> Passage<'_> {
+        Passage {
+            evidence: &self.evidence,
+            sent: &self.sent,
+            bar_lines: &self.bar_lines,
+            found: &self.open,
+            now: self.now(),
+        }
+    }
+
+    /// Puts these in place of the open beats after `from`.
+    fn replace(&mut self, from: Seconds, found: Vec<Found>) {
         let staying = self.open.partition_point(|found| found.beat.time < from);
         self.open.truncate(staying.max(usize::from(self.joined)));
         // A beat close to `from` may be found on its other side this time: take it once.
@@ -274,6 +303,7 @@ impl Run {
     }
 
     fn fit(&self, beats: &[Found]) -> Result<Contents, Refusal> {
+        let beats = &sections::signed(beats)[..];
         match (beats.len(), self.frames, self.joined) {
             (0 | 1, ..) => Ok(Contents::default()),
             (_, 0, _) => analysis::fitted(beats, TempoMap::from_beats),

@@ -15,7 +15,8 @@ pub(super) fn settings_for(
     song: &Range<usize>,
     settings: &Settings,
 ) -> Settings {
-    let last = (lines.iter()).rfind(|line| song.contains(&((line.time.0 / FRAME) as usize)));
+    let frames = song.start as f64..song.end as f64;
+    let last = (lines.iter()).rfind(|line| frames.contains(&(line.time.0 / FRAME)));
     let [slowest, fastest] =
         (last.and_then(|line| line.tempi)).unwrap_or([settings.slowest, settings.fastest]);
     Settings {

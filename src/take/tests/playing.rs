@@ -4,7 +4,7 @@ use rig::band::{Beat, Groove, Recording};
 
 use super::*;
 use crate::engine::{Block, Controls, Engine, Gesture, Transport};
-use crate::time::Bpm;
+use crate::time::{Bpm, Signature};
 
 const START: f64 = 600.013;
 
@@ -159,4 +159,76 @@ fn taps_on_a_new_tempo_leave_the_old_one_in_the_map() {
         &played_in(&played, &Vec::from_iter(taps)),
         &[(6.0, 150.0), (30.0, 100.0)],
     );
+}
+
+/// The controls with a signature, which is by ear if the text is none.
+fn set_to(signature: &str) -> Controls {
+    let mut controls = Controls::default();
+    controls.follow.signature = signature.parse().ok();
+    controls
+}
+
+fn signatures(take: &Take) -> Vec<String> {
+    let mut signatures = Vec::from_iter(
+        take.map()
+            .regions()
+            .iter()
+            .map(|region| region.signature.to_string()),
+    );
+    signatures.dedup();
+    signatures
+}
+
+#[test]
+fn the_map_keeps_each_signature_that_was_automated_through_a_song() {
+    // The last begins just before the first two minutes are put away.
+    for (usual, before, signature, count) in [
+        ("4/4", 8, "2/4", 1),
+        ("", 8, "7/8", 2),
+        ("", 8, "7/8", 10),
+        ("4/4", 8, "5/4", 8),
+        ("", 57, "7/8", 4),
+    ] {
+        let quarters = signature.parse::<Signature>().unwrap().bar().0;
+        let bars = [vec![4.0; before], vec![quarters; count], vec![4.0]].concat();
+        let beats = bars.iter().sum::<f64>() as usize + 28;
+        let played = Band::steady(120.0, beats).bars(&bars).render(RATE);
+        let lines = played.beats.iter().filter(|beat| beat.position == 1);
+        let changes = Vec::from_iter(lines.map(|beat| beat.seconds - 0.1));
+        let section = changes[before]..changes[before + count];
+        let take = played_under(&played, &[], |seconds| {
+            set_to(if section.contains(&seconds) {
+                signature
+            } else {
+                usual
+            })
+        });
+        assert_eq!(signatures(&take), ["4/4", signature, "4/4"]);
+        let kept = share_kept(&played.beats, &take);
+        assert!(kept > 0.97, "{kept} with {count} bars of {signature}");
+    }
+}
+
+#[test]
+fn a_signature_that_is_set_for_the_next_song_leaves_the_last_one_alone() {
+    let first = Band::steady(120.0, 48).with_players().render(RATE);
+    let second = Band::steady(96.0, 56).playing("K.S.K.S").render(RATE);
+    let mut played = Recording {
+        samples: first.samples,
+        beats: first.beats,
+    };
+    played.samples.resize(36 * RATE as usize, 0.0);
+    played.samples.extend(&second.samples);
+    let take = played_under(&played, &[], |seconds| {
+        set_to(["", "5/4", "7/4", "7/8"][((seconds - 28.0) as usize).min(3)])
+    });
+    // The first song ends on a downbeat.
+    assert_eq!(signatures(&take), ["4/4", "1/4", "7/8"]);
+    let later = |beat: &Beat| Beat {
+        seconds: beat.seconds + 36.0,
+        ..*beat
+    };
+    for beats in [played.beats, second.beats.iter().map(later).collect()] {
+        assert!(share_kept(&beats, &take) > 0.95);
+    }
 }
