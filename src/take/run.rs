@@ -38,6 +38,20 @@ pub(super) struct Sent {
     pub bpm: Bpm,
 }
 
+impl Sent {
+    /// Unless it is within half a beat of the last of them, as when the clock has just been moved.
+    pub fn add_to(&self, beats: &mut Vec<Found>) {
+        let Found { beat, .. } = self.found;
+        let length = (self.bpm).seconds(
+            beat.signature
+                .map_or_else(Default::default, |signature| signature.beat()),
+        );
+        if (beats.last()).is_none_or(|last| beat.time - last.beat.time > length / 2.0) {
+            beats.push(self.found);
+        }
+    }
+}
+
 pub(super) struct Run {
     start: Seconds,
     /// Whether it is on the host's timeline.
@@ -194,24 +208,9 @@ impl Run {
             None => {
                 let mut beats = self.open.clone();
                 let decoded = self.start + FRAME * self.decoded.0 as f64;
-                for sent in self
-                    .sent
-                    .iter()
+                (self.sent.iter())
                     .filter(|sent| sent.found.beat.time > decoded - FRAME * 10.0)
-                {
-                    let beat = sent.bpm.seconds(
-                        sent.found
-                            .beat
-                            .signature
-                            .map_or_else(Default::default, |signature| signature.beat()),
-                    );
-                    if beats
-                        .last()
-                        .is_none_or(|last| sent.found.beat.time - last.beat.time > beat / 2.0)
-                    {
-                        beats.push(sent.found);
-                    }
-                }
+                    .for_each(|sent| sent.add_to(&mut beats));
                 self.fit(&beats)?
             }
         };

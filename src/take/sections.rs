@@ -122,11 +122,18 @@ impl Section {
             return Vec::new();
         };
         let played = first.beat.time - SEAM..last.beat.time + SEAM;
-        let mut beats = Vec::from_iter(sent.iter().map(|sent| sent.found));
-        beats.retain(|found| played.contains(&found.beat.time));
-        for found in &mut beats {
-            // The first was sent before the clock knew of the change.
-            found.beat.signature = self.signature;
+        let mut beats = Vec::new();
+        let inside = |sent: &&Sent| {
+            [&played, &self.beats()]
+                .iter()
+                .all(|span| span.contains(&sent.found.beat.time))
+        };
+        sent.iter()
+            .filter(inside)
+            .for_each(|sent| sent.add_to(&mut beats));
+        if let [downbeat, next, ..] = &mut beats[..] {
+            // It may have been sent before the clock knew of the change.
+            downbeat.beat.signature = next.beat.signature;
         }
         beats
     }

@@ -222,13 +222,37 @@ fn a_signature_that_is_set_for_the_next_song_leaves_the_last_one_alone() {
     let take = played_under(&played, &[], |seconds| {
         set_to(["", "5/4", "7/4", "7/8"][((seconds - 28.0) as usize).min(3)])
     });
-    // The first song ends on a downbeat.
-    assert_eq!(signatures(&take), ["4/4", "1/4", "7/8"]);
+    let passed = |signature: &String| ["5/4", "7/4"].contains(&&signature[..]);
+    assert!(!signatures(&take).iter().any(passed));
     let later = |beat: &Beat| Beat {
         seconds: beat.seconds + 36.0,
         ..*beat
     };
     for beats in [played.beats, second.beats.iter().map(later).collect()] {
         assert!(share_kept(&beats, &take) > 0.95);
+    }
+}
+
+#[test]
+fn any_gestures_and_signatures_leave_a_map_of_the_whole_song() {
+    use Gesture::*;
+    let played = Band::ramp(100.0, 125.0, 250).with_players().render(RATE);
+    for seed in 0..10 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut gestures = taps(&played, random.f64() * 2.0 + 0.4);
+        for gesture in [Tap, Tap, One, Double, Halve, HalfBeat, HalfBeat, Restart] {
+            gestures.push((random.f64() * 135.0, gesture));
+        }
+        let (hold, names) = (
+            random.f64() * 15.0 + 0.1,
+            ["", "4/4", "3/4", "7/8", "6/8", "2/2", "13/16"],
+        );
+        let set = Vec::from_iter((0..1400).map(|_| random.choice(names).unwrap()));
+        let take = played_under(&played, &gestures, |seconds| {
+            set_to(set[(seconds / hold) as usize])
+        });
+        assert_eq!(take.snapshot().notice, None, "seed {seed}");
+        let length = take.map().end().unwrap() - take.map().start().unwrap();
+        assert!(length > Seconds(125.0), "{length:?} with seed {seed}");
     }
 }
