@@ -28,7 +28,7 @@ use super::{Basis, FRAME, Settings, wrapped};
 use crate::listen::{Counter, Hearing, PLACES_IN_THREE, Uneven, average};
 use absence::{Absence, BREAK};
 use case::Case;
-use cross::Refusal;
+use cross::Veto;
 use footing::Footing;
 use lull::Lull;
 use parting::Parting;
@@ -108,7 +108,7 @@ pub(super) struct Tracker {
     songs: u64,
     /// The filter's best pulse at the last judgement.
     best: Pulse,
-    refusal: Refusal,
+    veto: Veto,
     unjudged: usize,
     running: bool,
     music: bool,
@@ -142,7 +142,7 @@ impl Tracker {
                 period: 1.0,
                 next: 0.0,
             },
-            refusal: Refusal::default(),
+            veto: Veto::default(),
             unjudged: 0,
             running: false,
             music: false,
@@ -169,7 +169,7 @@ impl Tracker {
     }
 
     fn forget(&mut self) {
-        (self.settings, self.refusal) = (self.asked, Refusal::default());
+        (self.settings, self.veto) = (self.asked, Veto::default());
         self.restrict(fold(self.settings.signature));
         self.filter.reset();
         (self.followed, self.octave) = Default::default();
@@ -245,7 +245,7 @@ impl Tracker {
         let belief;
         (self.best, belief) = self.filter.best(self.recent.now());
         self.notice_a_parting();
-        self.review_the_refusal();
+        self.review_the_veto();
         if !self.is_holding() {
             self.judge(belief);
         }

@@ -16,6 +16,7 @@ mod recording;
 mod reel;
 mod run;
 mod sections;
+mod sent;
 mod state;
 #[cfg(test)]
 mod tests;

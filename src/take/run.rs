@@ -9,6 +9,7 @@ use super::analysis::{self, Found};
 use super::contents::Contents;
 use super::recording::FRAME;
 use super::sections::{self, Changes, Passage};
+use super::sent::Sent;
 use crate::follow::{BarLine, Settings};
 use crate::listen::Evidence;
 use crate::map::{Refusal, TempoMap};
@@ -30,27 +31,6 @@ const MOST_OPEN_BEATS: usize = 512;
 /// How far beyond the live clock's tempi the decoder may look, as a factor. It keeps the map in
 /// the octave that the player heard or chose.
 const TEMPO_ROOM: f64 = 1.35;
-
-/// A beat that the engine sent.
-#[derive(Clone, Copy)]
-pub(super) struct Sent {
-    pub found: Found,
-    pub bpm: Bpm,
-}
-
-impl Sent {
-    /// Unless it is within half a beat of the last of them, as when the clock has just been moved.
-    pub fn add_to(&self, beats: &mut Vec<Found>) {
-        let Found { beat, .. } = self.found;
-        let length = (self.bpm).seconds(
-            beat.signature
-                .map_or_else(Default::default, |signature| signature.beat()),
-        );
-        if (beats.last()).is_none_or(|last| beat.time - last.beat.time > length / 2.0) {
-            beats.push(self.found);
-        }
-    }
-}
 
 pub(super) struct Run {
     start: Seconds,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Recording;
 use super::analysis::{self, Found};
-use super::run::Sent;
+use super::sent::Sent;
 use crate::follow::{BarLine, Basis, Settings};
 use crate::map::{Source, TempoMap};
 use crate::time::{Seconds, Signature};

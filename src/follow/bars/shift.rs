@@ -17,7 +17,7 @@ impl Bars {
     /// Steps by which the count is ahead of the one that is heard, if the player has put its beats between those.
     fn shift_ahead(&self) -> f64 {
         match self.position % self.grain() {
-            // One names a beat of the clock, so a count that is pinned has waited for it.
+            // A pinned count is shifted the other way.
             part if part != 0.0 && self.pinned => self.crossed + part - self.grain(),
             part => self.crossed + part,
         }
@@ -29,6 +29,7 @@ impl Bars {
 
     /// Puts the beats so many steps off those that are heard. A count that is listened for stays within its step,
     /// or else it would be heard as a beat out. If it cannot, it is no longer listened for.
+    /// A pinned count waits, so that its downbeat comes later.
     pub(in crate::follow) fn shift(&mut self, steps: f64, belief: f32) {
         let steps = if self.pinned { -steps } else { steps };
         self.move_by(steps, belief);

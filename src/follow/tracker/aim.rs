@@ -61,7 +61,7 @@ impl Tracker {
     fn chosen_tempi(&self, followed: &Followed) -> Option<[Bpm; 2]> {
         let quarter = followed.song.seconds_a_quarter();
         let room = match () {
-            () if self.refusal.stands() => CROSS_ROOM,
+            () if self.veto.stands() => CROSS_ROOM,
             () if astray(quarter, followed.counted?) < NEAR_TEMPO => SQRT_2,
             () => return None,
         };

@@ -18,15 +18,15 @@ pub(super) fn off_a_cross_rhythm(period: f64, other: f64) -> f64 {
     (astray(period, other) - (4.0_f64 / 3.0).log2()).abs()
 }
 
-/// Periods, each in any octave.
+/// A tempo that the player has tapped against. Both fields are periods, in any octave.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Refusal {
+pub(super) struct Veto {
     /// The one that was followed at the first of the last run of taps.
     before_taps: Option<f64>,
     refused: Option<f64>,
 }
 
-impl Refusal {
+impl Veto {
     pub(super) fn stands(self) -> bool {
         self.refused.is_some()
     }
@@ -41,26 +41,26 @@ impl Tracker {
     /// Taps on a refused one allow it again.
     pub(super) fn weigh_taps(&mut self, beats: Pulse) {
         let (heard, signature) = (!self.is_coasting(), self.settings.signature);
-        let refusal = &mut self.refusal;
+        let veto = &mut self.veto;
         if self.taps.count() == 1 {
-            refusal.before_taps =
+            veto.before_taps =
                 (self.followed.as_ref()).map(|followed| followed.song.pulse().period);
         }
         // These can be counted from either pulse.
         let dotted = is_compound(signature) || may_be_dotted(signature);
         let crosses = |&period: &f64| off_a_cross_rhythm(beats.period, period) < ROUGH_TAPS;
-        if refusal.covers(beats) {
-            refusal.refused = None;
+        if veto.covers(beats) {
+            veto.refused = None;
         } else if heard && !dotted && self.taps.count() >= CLICKS {
-            let old = refusal.before_taps.into_iter().chain([self.best.period]);
-            refusal.refused = old.chain(refusal.refused).find(crosses);
+            let old = veto.before_taps.into_iter().chain([self.best.period]);
+            veto.refused = old.chain(veto.refused).find(crosses);
         }
     }
 
-    pub(super) fn review_the_refusal(&mut self) {
+    pub(super) fn review_the_veto(&mut self) {
         let stopped = (self.followed.as_ref()).is_none_or(|followed| followed.absence.is_break());
         if stopped || self.confidence > CONVERTED {
-            self.refusal.refused = None;
+            self.veto.refused = None;
         }
     }
 }

@@ -122,7 +122,7 @@ impl Tracker {
         let persuaded = match kind {
             _ if parted.is_some_and(|parting| parting.was_just_held(now)) => false,
             _ if followed.absence.is_break() => led >= BREAK_PATIENCE,
-            _ if self.refusal.covers(rival) => false,
+            _ if self.veto.covers(rival) => false,
             _ if absorb => led >= NEAR_PATIENCE,
             Kind::Near => led >= NEAR_PATIENCE,
             Kind::Moved if parted.is_some() => led >= BREAK_PATIENCE,
