@@ -96,8 +96,11 @@ impl Section {
         let decode = |from: Seconds, lines: &[BarLine]| {
             analysis::decode(passage.evidence, lines, from..end + OVERLAP, &settings)
         };
-        let mut lines = passage.bar_lines.to_vec();
         let mid_song = passage.plays_through(start);
+        if mid_song && end.min(passage.now) - start < SHORT {
+            return self.sent_during(&decode(start - SHORT, &[]), passage.sent);
+        }
+        let mut lines = passage.bar_lines.to_vec();
         if mid_song {
             // The change names a downbeat, as One does.
             let line = BarLine {
@@ -107,11 +110,7 @@ impl Section {
             };
             lines.insert(lines.partition_point(|line| line.time < start + SEAM), line);
         }
-        let mut found = if mid_song && end.min(passage.now) - start < SHORT {
-            self.sent_during(&decode(start - SHORT, &[]), passage.sent)
-        } else {
-            decode(from.max(start - OVERLAP), &lines)
-        };
+        let mut found = decode(from.max(start - OVERLAP), &lines);
         found.retain(|found| self.beats().contains(&found.beat.time));
         found
     }

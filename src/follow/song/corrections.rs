@@ -5,7 +5,7 @@ use crate::follow::counting::{felt_beat, fold};
 use crate::follow::imprint::Imprint;
 use crate::follow::pulse::Pulse;
 use crate::follow::steps::Steps;
-use crate::follow::{Settings, whole_octaves, wrapped};
+use crate::follow::{Settings, astray, whole_octaves, wrapped};
 
 /// The share of a step within which a tap is on it.
 const TAPPED_ALONG: f64 = 0.2;
@@ -53,10 +53,10 @@ impl Song {
         settings: &Settings,
     ) -> bool {
         let held = self.pulse();
-        let ratio = held.period / taps.period;
-        let (faster, phase) = (whole_octaves(ratio), held.phase_at(taps.next - taps.period));
+        let faster = whole_octaves(held.period / taps.period);
+        let phase = held.phase_at(taps.next - taps.period);
         let grain = if faster < 1.0 { 1.0 } else { 0.5 };
-        let fits = (ratio / faster).log2().abs() < TAPPED_TEMPO
+        let fits = astray(held.period, taps.period) < TAPPED_TEMPO
             && wrapped(phase, grain).abs() < TAPPED_CLOSE;
         if !fits || !(0.5..=2.0).contains(&faster) {
             return false;
