@@ -3,12 +3,14 @@
 mod filter;
 mod groove;
 mod shift;
+mod watch;
 
 use super::counting::felt_beat;
 use super::symmetry::Symmetry;
 use crate::listen::{Counter, PLACES, Step, Uneven};
 use crate::time::Signature;
 use filter::{BarFilter, MOST_PLACES};
+use watch::Watch;
 
 /// How many times likelier another count must be before a running clock takes it up.
 /// The filter hears the same evidence over and over, and so overstates its odds.
@@ -70,6 +72,8 @@ pub(super) struct Bars {
     filter: Option<BarFilter>,
     /// In 4/4 and 3/4 it chooses the count, and the filter hears it in place of the network.
     counter: Option<Counter>,
+    /// It stands for both while a count in 4/4 or 3/4 is pinned.
+    watch: Option<Watch>,
 }
 
 impl Bars {
@@ -86,6 +90,7 @@ impl Bars {
             pinned: false,
             filter: None,
             counter: None,
+            watch: None,
         }
     }
 
@@ -162,12 +167,13 @@ impl Bars {
         (self.passed, self.crossed) = (position.div_euclid(self.steps()), 0.0);
         (self.position, self.pinned) = (position.rem_euclid(self.steps()), belief >= 1.0);
         let (held, steps) = (self.held(), self.steps() as usize);
-        let listening =
-            !self.pinned && self.steps().fract() == 0.0 && (2..=MOST_PLACES).contains(&steps);
-        let known = listening && matches!(steps, 3 | 4) && self.step == 1.0 && !self.folded;
-        self.counter = known.then(|| Counter::new(steps, self.by_ear, held, belief));
-        self.filter =
-            listening.then(|| BarFilter::new(steps, held, if known { 0.0 } else { belief }));
+        let audible = self.steps().fract() == 0.0 && (2..=MOST_PLACES).contains(&steps);
+        let known = audible && matches!(steps, 3 | 4) && self.step == 1.0 && !self.folded;
+        self.watch = (known && self.pinned).then(|| Watch::new(steps, held));
+        self.counter =
+            (known && !self.pinned).then(|| Counter::new(steps, self.by_ear, held, belief));
+        self.filter = (audible && !self.pinned)
+            .then(|| BarFilter::new(steps, held, if known { 0.0 } else { belief }));
     }
 
     /// Counts the next step.
@@ -176,12 +182,16 @@ impl Bars {
         self.position = (self.position + 1.0).rem_euclid(self.steps());
         self.filter.iter_mut().for_each(BarFilter::advance);
         self.counter.iter_mut().for_each(Counter::advance);
+        self.watch.iter_mut().for_each(Watch::advance);
     }
 
     /// Weighs what was heard during the step in progress, and recounts if that persuades. `downbeat` is the
     /// probability of one `steps_ago`, of which the network has hindsight.
     pub(super) fn weigh(&mut self, heard: &Step, downbeat: f32, steps_ago: usize, running: bool) {
         let (held, steps, places) = (self.held(), self.steps() as usize, heard.middle.places);
+        if let Some(step) = (self.watch.as_mut()).and_then(|watch| watch.weigh(heard, held)) {
+            self.position = step as f64 + self.position.fract();
+        }
         let Some(filter) = &mut self.filter else {
             return;
         };
@@ -233,7 +243,7 @@ impl Bars {
         let whole = |steps: f64| (steps.abs().round() as usize).is_multiple_of(period);
         let as_good = whole(self.steps_of(signature))
             && (self.signature != signature || whole(self.position - position));
-        if as_good && self.count() != (signature, position) {
+        if as_good && !self.pinned && self.count() != (signature, position) {
             self.signature = signature;
             self.place(position, KEPT_BELIEF);
         }

@@ -21,23 +21,6 @@ fn corrected(gestures: &[Gesture]) -> (Vec<Beat>, Log) {
 }
 
 #[test]
-fn one_moves_the_downbeat_for_good() {
-    let (take, mut stage) = (
-        Band::steady(110.0, 96).with_players().render(RATE),
-        Stage::new(),
-    );
-    stage.gesture_at(&take, take.beats[17].seconds + 0.04, Gesture::One);
-    let recount = |beat: &Beat| Beat {
-        position: (beat.position + 2) % 4 + 1,
-        ..*beat
-    };
-    let recounted: Vec<_> = take.beats[21..].iter().map(recount).collect();
-    let log = stage.finish(&take);
-    log.assert_on_the_bar(&recounted);
-    assert_eq!(log.times_of(Midi::Continue).len(), 1);
-}
-
-#[test]
 fn double_and_halve_hold_for_the_rest_of_the_song() {
     let (played, log) = corrected(&[Gesture::Double]);
     log.assert_on_the_beat(&eighths(&played[24..]));

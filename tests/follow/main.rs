@@ -9,6 +9,7 @@ mod count_ins;
 mod grooves;
 mod machine;
 mod meters;
+mod one;
 mod returns;
 mod signals;
 mod songs;

@@ -34,7 +34,7 @@ impl Bars {
         let steps = if self.pinned { -steps } else { steps };
         self.move_by(steps, belief);
         if steps % self.grain() == 0.0 {
-            (self.crossed, self.filter, self.counter) = (steps, None, None);
+            (self.crossed, self.filter, self.counter, self.watch) = (steps, None, None, None);
         }
     }
 
