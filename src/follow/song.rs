@@ -174,10 +174,9 @@ impl Song {
     }
 
     /// Moves to the same beat at a new tempo, and keeps what is known of the bar if it can. By now the two
-    /// may be over half a step apart, so the count is carried across from when they were closer. That goes by
-    /// the new `period`: a grid that is traced back through the change has some of the old one.
-    pub(super) fn catch_up(&mut self, grid: Steps, period: f64) {
-        let closer = grid.pulse().next - STEPS_APART * period;
+    /// may be over half a step apart, so the count is carried across from when they were closer.
+    pub(super) fn catch_up(&mut self, grid: Steps) {
+        let closer = grid.pulse().next - STEPS_APART * grid.pulse().period;
         let passed = self.pulse().phase_at(closer) + STEPS_APART;
         self.grid = grid;
         match passed.round() {

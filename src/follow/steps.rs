@@ -50,6 +50,15 @@ impl Steps {
 
     /// From the pulse filter's rough pulse, made exact by the beats that led up to it.
     pub(super) fn traced(pulse: Pulse, recent: &Recent) -> Self {
+        Self::traced_by(TRACED_STEPS, pulse, recent)
+    }
+
+    /// From its pulse at a new tempo. The beats that led up to that had the old one, and would draw the grid back to it.
+    pub(super) fn untraced(pulse: Pulse, recent: &Recent) -> Self {
+        Self::traced_by(0, pulse, recent)
+    }
+
+    fn traced_by(most: usize, pulse: Pulse, recent: &Recent) -> Self {
         let before = |next: f64| Pulse {
             next: next - pulse.period,
             ..pulse
@@ -61,7 +70,7 @@ impl Steps {
         let mut open = 0;
         while let Some(timing) = recent.beat_near(before(first.next))
             && timing.height > TRACED_HEIGHT
-            && open < TRACED_STEPS
+            && open < most
         {
             (first.next, open) = (timing.seconds, open + 1);
         }

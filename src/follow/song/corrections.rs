@@ -86,7 +86,7 @@ impl Song {
         let along = (period / held.period).log2().abs() < NEAR_TEMPO
             && wrapped(held.phase_at(now), 1.0).abs() < TAPPED_ALONG;
         if along && step == self.bars.step() && self.bars.position().fract() == 0.0 {
-            self.catch_up(grid, period);
+            self.catch_up(grid);
             self.imprint = Imprint::BLANK;
         } else {
             // By the next step, a count at another tempo has run away from the taps'.

@@ -6,10 +6,11 @@ use crate::follow::song::NEAR_TEMPO;
 use crate::follow::steps::Steps;
 use crate::follow::{astray, whole_octaves, wrapped};
 
-/// Seconds for which a rival must lead: one close by, a new song that is nothing like the old, any other rival after
-/// a break, a new song whose tempo the network wavers over, one whose beat is vague, and a rival against the
-/// player's choice.
-const NEAR_PATIENCE: f64 = 0.25;
+/// Seconds for which a rival must lead: one close by, one under which the clock goes on as before, a new song that
+/// is nothing like the old, any other rival after a break, a new song whose tempo the network wavers over, one whose
+/// beat is vague, and a rival against the player's choice.
+const NEAR_PATIENCE: f64 = 0.1;
+const ABSORBED_PATIENCE: f64 = 0.25;
 const STRANGER_PATIENCE: f64 = 0.5;
 const BREAK_PATIENCE: f64 = 1.0;
 const WAVERING_PATIENCE: f64 = 2.0;
@@ -123,7 +124,7 @@ impl Tracker {
             _ if parted.is_some_and(|parting| parting.was_just_held(now)) => false,
             _ if followed.absence.is_break() => led >= BREAK_PATIENCE,
             _ if self.veto.covers(rival) => false,
-            _ if absorb => led >= NEAR_PATIENCE,
+            _ if absorb => led >= ABSORBED_PATIENCE,
             Kind::Near => led >= NEAR_PATIENCE,
             Kind::Moved if parted.is_some() => led >= BREAK_PATIENCE,
             Kind::Other if followed.vouched => led >= VOUCHED_PATIENCE,
@@ -132,7 +133,10 @@ impl Tracker {
         if !persuaded {
             return;
         }
-        let grid = Steps::traced(rival, &self.recent);
+        let grid = match kind {
+            Kind::Near => Steps::untraced(rival, &self.recent),
+            _ => Steps::traced(rival, &self.recent),
+        };
         followed.case.dismiss();
         let corrected = followed.keeps_its_phase() || followed.song.bars().is_pinned();
         if corrected && !absorb && matches!(kind, Kind::Offbeat | Kind::Moved) {
@@ -152,15 +156,13 @@ impl Tracker {
                 }
             }
             Kind::Near => {
-                followed.song.catch_up(grid, rival.period);
+                followed.song.catch_up(grid);
                 if !tapped {
                     followed.slide();
                 }
             }
             // This keeps the clock between the network's beats, if the player put it there.
-            Kind::Moved if followed.footing == Footing::Firm => {
-                followed.song.catch_up(grid, rival.period)
-            }
+            Kind::Moved if followed.footing == Footing::Firm => followed.song.catch_up(grid),
             Kind::Offbeat | Kind::Moved => {
                 // In a bar of four and a half pulses, the next bar's fall between this one's.
                 let grain = if followed.song.bars().steps().fract() == 0.5 {

@@ -1,6 +1,7 @@
 //! The tracker, given made-up opinions in place of the network's.
 
 mod footing;
+mod tempo;
 
 use super::*;
 use crate::follow::Gesture;
@@ -101,57 +102,6 @@ fn clicks_settle_the_octave(running: bool) -> bool {
 fn four_clicks_settle_the_octave_before_a_song_but_not_inside_one() {
     assert!(clicks_settle_the_octave(false));
     assert!(!clicks_settle_the_octave(true));
-}
-
-#[test]
-fn a_new_tempo_that_is_noticed_half_a_beat_late_is_taken_up_at_once_and_counted_right() {
-    const TURN: f64 = 32.0;
-    for pace in [0.9, 1.1] {
-        let mut tracker = Tracker::new();
-        let band = |beats: f64| beats + (beats - TURN).max(0.0) * (pace - 1.0);
-        for frame in 0..(TURN as usize + 8) * BEAT {
-            let beats = frame as f64 / BEAT as f64;
-            let heard = if beats < TURN + 5.0 {
-                beats
-            } else {
-                band(beats)
-            };
-            let mut heard = opinion((heard * BEAT as f64).round() as usize, 0.0);
-            heard.tempo = [1.0 / TEMPI as f32; _];
-            tracker.take(&heard, (frame > 8 * BEAT).then_some(CLOCK));
-        }
-        let aim = tracker.aim().expect("a pulse");
-        let ahead = aim.position.0 - band(aim.time.0 / (BEAT as f64 * FRAME));
-        assert!(
-            wrapped(ahead, 4.0).abs() < 0.15,
-            "{ahead} beats ahead at {pace}"
-        );
-    }
-}
-
-#[test]
-fn the_sound_of_the_song_leads_to_a_new_tempo_while_the_network_has_no_opinion() {
-    const TURN: usize = 32 * BEAT;
-    for pace in [0.94, 1.06] {
-        let mut tracker = Tracker::new();
-        let band =
-            |frame: f64| (frame + (frame - TURN as f64).max(0.0) * (pace - 1.0)) / BEAT as f64;
-        for frame in 0..TURN + 6 * BEAT {
-            let mut heard = opinion(frame, 0.0);
-            if frame > TURN {
-                (heard.phase, heard.tempo) = ([1.0 / PHASES as f32; _], [1.0 / TEMPI as f32; _]);
-                (heard.now[1], heard.past[1]) = (0.1, 0.1);
-            }
-            // A kick on the beat, and a hat between.
-            let eighths = 2.0 * band(frame as f64);
-            if wrapped(eighths, 1.0).abs() < 1.1 / BEAT as f64 {
-                heard.accents[eighths.round() as usize % 2 * 7] += 2.0;
-            }
-            tracker.take(&heard, (frame > 8 * BEAT).then_some(CLOCK));
-        }
-        let late = wrapped(band(tracker.best.next / FRAME), 1.0);
-        assert!(late.abs() < 0.05, "{late} beats late at {pace}");
-    }
 }
 
 #[test]
@@ -276,7 +226,7 @@ fn assert_near(bpm: f64, expected: f64) {
 #[test]
 fn what_a_fading_pulse_did_to_the_tempo_is_taken_back_unless_it_went_on() {
     for pulse in [0.1, 0.5] {
-        assert_near(tempo_after_a_lull(3.5, pulse, |_, _| {}), 125.0);
+        assert_near(tempo_after_a_lull(3.0, pulse, |_, _| {}), 125.0);
     }
     assert_near(tempo_after_a_lull(3.5, 0.8, |_, _| {}), 110.0);
     assert_near(tempo_after_a_lull(7.0, 0.1, |_, _| {}), 110.0);
