@@ -13,7 +13,7 @@ const PLAIN_CONFIDENCE: f32 = 0.7;
 /// loses more soft passages that change tempo.
 const FAINT: f32 = 0.6;
 /// Seconds of faint music after which it is a soft passage, and is followed.
-const LONGEST: f64 = 5.0;
+const LONGEST: f64 = 5.2;
 
 pub(super) struct Lull {
     coasted: Song,

@@ -226,7 +226,7 @@ fn assert_near(bpm: f64, expected: f64) {
 #[test]
 fn what_a_fading_pulse_did_to_the_tempo_is_taken_back_unless_it_went_on() {
     for pulse in [0.1, 0.5] {
-        assert_near(tempo_after_a_lull(3.0, pulse, |_, _| {}), 125.0);
+        assert_near(tempo_after_a_lull(3.5, pulse, |_, _| {}), 125.0);
     }
     assert_near(tempo_after_a_lull(3.5, 0.8, |_, _| {}), 110.0);
     assert_near(tempo_after_a_lull(7.0, 0.1, |_, _| {}), 110.0);
