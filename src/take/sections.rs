@@ -138,14 +138,17 @@ impl Section {
     }
 }
 
-/// With signatures for the bars that are counted by ear after a set one, which would otherwise hold for them too.
+/// With signatures for the bars that are counted by ear next to a set one. It would otherwise hold for those after it,
+/// and its first beats could lengthen the bar before.
 pub(super) fn signed(beats: &[Found]) -> Vec<Found> {
     let (mut beats, is_set) = (beats.to_vec(), |found: &Found| {
         found.beat.signature.is_some()
     });
+    if !beats.iter().any(is_set) {
+        return beats;
+    }
     for by_ear in beats
         .chunk_by_mut(|a, b| is_set(a) == is_set(b))
-        .skip(1)
         .filter(|run| !is_set(&run[0]))
     {
         let placed = Vec::from_iter(by_ear.iter().map(|found| found.beat));

@@ -234,6 +234,19 @@ fn a_signature_that_is_set_for_the_next_song_leaves_the_last_one_alone() {
 }
 
 #[test]
+fn a_last_bar_by_ear_does_not_take_its_length_from_the_next_song() {
+    let mut played = Band::steady(104.0, 48).with_players().render(RATE);
+    let second = Band::steady(83.2, 56).playing("K.S.K.S").render(RATE);
+    let end = played.beats[47].seconds + 0.5;
+    played.samples.resize(((end + 8.0) * RATE) as usize, 0.0);
+    played.samples.extend(&second.samples);
+    let take = played_under(&played, &[], |seconds| {
+        set_to(if seconds < end + 7.0 { "" } else { "7/8" })
+    });
+    assert_eq!(signatures(&take), ["4/4", "7/8"]);
+}
+
+#[test]
 fn any_gestures_and_signatures_leave_a_map_of_the_whole_song() {
     use Gesture::*;
     let played = Band::ramp(100.0, 125.0, 250).with_players().render(RATE);
