@@ -6,9 +6,10 @@ use wide::f32x4;
 
 /// Compiles a function once for each instruction set and picks one at run time.
 /// The loops below are inlined, so they take on the set of their caller.
+/// AVX-512 is left out: compiled for it, the follower takes over one and a half times as long on a Zen 5.
 macro_rules! vectorised {
     ($function:item) => {
-        #[multiversion::multiversion(targets("x86_64+avx512f+avx2+fma", "x86_64+avx2+fma"))]
+        #[multiversion::multiversion(targets("x86_64+avx2+fma"))]
         $function
     };
 }
