@@ -24,6 +24,8 @@ pub enum Groove {
     Pushed,
     /// A kick on one and a snare on three, under firm hats.
     HalfTime,
+    /// Kick and snare a sixteenth ahead of each beat, under hats on the sixteenths.
+    Anticipated,
     /// One plain click a beat.
     Metronome,
     /// A kick (`K`), a snare (`S`) or neither on each eighth, under hats. See [`Band::playing`].
@@ -140,20 +142,24 @@ impl Band {
             return Vec::from_iter(on_beat.then_some((Sound::Click, 0.4)));
         }
         let accented = self.groove == Groove::AccentsInThrees && (start + at) % 1.5 == 0.0;
-        let busy = self.groove == Groove::BusierHats && start > self.tempi.len() as f64 / 2.0;
+        let busy = self.groove == Groove::Anticipated
+            || self.groove == Groove::BusierHats && start > self.tempi.len() as f64 / 2.0;
         let (kick, snare) = match self.groove {
             Groove::Written(drums) => {
                 let drum = on_eighth.then(|| drums.as_bytes()[(2.0 * at) as usize]);
                 (drum == Some(b'K'), drum == Some(b'S'))
             }
             Groove::HalfTime => (at == 0.0, at == 2.0),
+            Groove::Anticipated => (at % 2.0 == 1.75, at % 2.0 == 0.75),
             _ if length == 3.0 => (at == 0.0, on_beat && at != 0.0),
             _ => (at % 2.0 == 0.0, at % 2.0 == 1.0),
         };
         let written = matches!(self.groove, Groove::Written(_));
         let stressed = if written { kick || snare } else { on_beat };
         let (extra_kick, crashes) = match self.groove {
-            Groove::Plain | Groove::HalfTime | Groove::Written(_) => (None, false),
+            Groove::Plain | Groove::HalfTime | Groove::Anticipated | Groove::Written(_) => {
+                (None, false)
+            }
             Groove::Pushed => (Some(1.5), false),
             _ => (Some(2.5), true),
         };

@@ -9,7 +9,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::slot::Slot;
 use super::{Settings, Source};
-use crate::follow::Basis;
+use crate::follow::BarLine;
 use crate::listen::Evidence;
 use crate::map::TempoMap;
 use crate::time::{Bpm, Seconds, Signature};
@@ -36,12 +36,8 @@ pub(crate) enum Heard {
     Settings(Settings),
     /// A frame that begins `at`. Only [`Source::Listen`] gives them.
     Frame { at: Stamp, evidence: Evidence },
-    /// A [`BarLine`](crate::follow::BarLine) of the follower's.
-    BarLine {
-        at: Stamp,
-        basis: Basis,
-        tempi: Option<[Bpm; 2]>,
-    },
+    /// One of the follower's, whose own time is not the take's.
+    BarLine { at: Stamp, line: BarLine },
     /// A beat of the running clock of [`Source::Listen`] or [`Source::Host`].
     Beat {
         at: Stamp,

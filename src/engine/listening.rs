@@ -3,7 +3,7 @@
 use super::feed::{Heard, Recorder};
 use super::history::History;
 use super::playhead::Playhead;
-use crate::follow::{BarLine, Follower, Leg};
+use crate::follow::{Follower, Leg};
 use crate::listen::Evidence;
 use crate::sync::{Gait, Line};
 use crate::time::{SLACK, SampleRate, Seconds};
@@ -56,9 +56,9 @@ impl Listening {
                 None if latest.is_some() => self.history.push(sample, None),
                 _ => {}
             }
-            if let Some(BarLine { time, basis, tempi }) = step.bar_line {
-                let at = playhead.stamp(self.origin as f64 + self.rate.frames(time).0);
-                recorder.record(Heard::BarLine { at, basis, tempi });
+            if let Some(line) = step.bar_line {
+                let at = playhead.stamp(self.origin as f64 + self.rate.frames(line.time).0);
+                recorder.record(Heard::BarLine { at, line });
             }
             done += step.frames.max(1);
             if let Some((evidence, ago)) = step.evidence {

@@ -21,6 +21,8 @@ pub(crate) struct BarLine {
     pub(crate) basis: Basis,
     /// The slowest and fastest that the whole song may be, if the player has said how to count it.
     pub(crate) tempi: Option<[Bpm; 2]>,
+    /// The length of the clock's felt beat, if it is keeping to that against the network.
+    pub(crate) insisted: Option<Seconds>,
 }
 
 /// All that was heard of a recording.

@@ -92,7 +92,7 @@ impl Hit {
 pub(super) enum Call {
     /// The last click has sounded. The pulse's next step is the downbeat.
     Counted(Pulse),
-    /// The next hit was no click, so those were not a hi-hat's eighths but the band's own tempo.
+    /// No fifth click came, so those were not a hi-hat's eighths but the band's own tempo.
     Answered,
     /// The next hit was another click, and the pulse's next step follows it.
     GoesOn(Pulse),
@@ -115,8 +115,10 @@ impl CountIn {
 
     /// Moves on by a frame. `pulseless` is whether the network has lately heard no music.
     pub(super) fn hear(&mut self, recent: &Recent, pulseless: bool) -> Option<Call> {
-        if recent.now() - self.last.seconds > PERIODS.end + SPAN as f64 * FRAME {
-            self.clicks = Taps::default();
+        if recent.now() - self.last.seconds > PERIODS.end + SPAN as f64 * FRAME
+            && std::mem::take(&mut self.clicks).count() == CLICKS
+        {
+            return Some(Call::Answered);
         }
         let hit = Hit::latest(recent)?;
         let (count, leeway) = (self.clicks.count(), hit.leeway());
@@ -126,7 +128,7 @@ impl CountIn {
         // Any other hit ends the run, unless it is the next click.
         let mut clicks = std::mem::take(&mut self.clicks);
         if count == CLICKS {
-            return self.answer(clicks, &hit);
+            return self.carried_on(clicks, &hit).or(Some(Call::Answered));
         }
         let since = hit.seconds - self.last.seconds;
         let another = count == 0 || !hit.sounds_like(&self.last);
@@ -158,11 +160,11 @@ impl CountIn {
         self.clicks.pulse().filter(|_| counted).map(Call::Counted)
     }
 
-    /// What the hit after four `clicks` makes of them. Only it tells "one and two and" from a stress on one and three.
-    fn answer(&self, mut clicks: Taps, hit: &Hit) -> Option<Call> {
+    /// What a fifth click makes of four `clicks`, if this is one. Only it tells "one and two and" from a stress on one and three.
+    fn carried_on(&self, mut clicks: Taps, hit: &Hit) -> Option<Call> {
         let ([first, second, third], fourth) = (&self.earlier, &self.last);
         if !hit.sounds_like(fourth) {
-            return Some(Call::Answered);
+            return None;
         }
         clicks.add(hit.seconds, hit.leeway());
         let Pulse { period, next } = clicks.pulse().filter(|_| clicks.count() > CLICKS)?;

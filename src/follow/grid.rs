@@ -13,6 +13,9 @@ use super::pulse::Pulse;
 use super::recent::Recent;
 use super::stride::Stride;
 
+/// Finds when a pulse's next step sounded.
+pub(super) type Timer = fn(&Recent, Pulse) -> Option<Timing>;
+
 /// How one kind of player strays, as standard deviations from one beat to the next.
 struct Player {
     /// Seconds by which a hit misses the beat.
@@ -222,9 +225,9 @@ impl Grid {
     }
 
     /// Moves on to the following step, by what was heard up to the next one and of it.
-    pub(super) fn hear_step(&mut self, recent: &Recent) {
+    pub(super) fn hear_step(&mut self, recent: &Recent, timer: Timer) {
         self.hear_between(recent);
-        self.step(recent.beat_near(self.pulse));
+        self.step(timer(recent, self.pulse));
     }
 
     /// Moves on to the following step, given when the next one was heard, if it was.

@@ -4,7 +4,7 @@
 //! An imprint is laid out by phase instead of by time: it fits at any tempo, and every note of the band helps to place it.
 
 use super::pulse::{BINS, Ring};
-use crate::listen::{Hearing, NOTE_RANGES, REGISTERS, exp, floats, vectorised};
+use crate::listen::{Hearing, NOTE_RANGES, REGISTERS, average_each, exp, floats, vectorised};
 
 /// The rise in each register, and of the notes in each range.
 const RISES: usize = REGISTERS + NOTE_RANGES;
@@ -25,6 +25,9 @@ const LEAST_VARIANCE: f32 = 1e-3;
 /// Seconds within which the pulse filter times a step once it knows the song, and the frames after which it is half as good.
 const LEAST_DOUBT: f64 = 0.007;
 const HALF_KNOWN: f64 = 100.0;
+/// Frames over which their fit is averaged, and the bins from which another phase is another note's.
+const FIT_FRAMES: f32 = 75.0;
+const SAME_NOTE: usize = BINS / 8;
 
 #[derive(Clone, Debug)]
 pub(super) struct Imprint {
@@ -35,6 +38,8 @@ pub(super) struct Imprint {
     frames: f32,
     means: [f32; RISES],
     variances: [f32; RISES],
+    /// The mean log odds that the frames have lately had, so many bins after the phase that they were learned as.
+    fits: Ring,
 }
 
 impl Imprint {
@@ -44,11 +49,18 @@ impl Imprint {
         frames: 0.0,
         means: [0.0; _],
         variances: [0.0; _],
+        fits: [0.0; _],
     };
 
     /// Seconds of doubt in the pulse filter's timing. With a blank imprint it is endless, so taps and clicks are taken as given.
     pub(super) fn doubt(&self) -> f64 {
         LEAST_DOUBT * (1.0 + HALF_KNOWN / f64::from(self.frames))
+    }
+
+    /// How well the last frames fit the phases that they were given, and how well they would at best a note away.
+    pub(super) fn fit(&self) -> (f32, f32) {
+        let elsewhere = &self.fits[SAME_NOTE..=BINS - SAME_NOTE];
+        (self.fits[0], elsewhere.iter().copied().fold(0.0, f32::max))
     }
 
     /// The odds of each phase for this frame. Then it learns the frame as `phase` of a step of `period`
@@ -60,21 +72,24 @@ impl Imprint {
         });
         // The root keeps one loud hit from outweighing the rest.
         let rises = floats(|rise| (rises[rise] + FAINTEST_RISE).sqrt());
-        let odds = odds(self, &rises);
         let (phase, reach) = (phase.rem_euclid(1.0) as f32, SPREAD / period as f32);
+        let odds = weigh(self, &rises, (phase * BINS as f32 + 0.5) as usize);
         learn(self, &rises, phase, reach.max(1.5 / BINS as f32), weight);
         odds
     }
 }
 
 vectorised! {
-    fn odds(imprint: &Imprint, rises: &[f32; RISES]) -> Ring {
+    /// Gives the odds of each phase, and keeps how they stand around a `bin`.
+    fn weigh(imprint: &mut Imprint, rises: &[f32; RISES], bin: usize) -> Ring {
         let mut likeness = [0.0; BINS];
         for (rise, sums) in imprint.sums.iter().enumerate() {
             let say = WEIGHT * (rises[rise] - imprint.means[rise]) / (imprint.variances[rise] + LEAST_VARIANCE);
             likeness = floats(|bin| likeness[bin] + say * sums[bin]);
         }
-        floats(|bin| exp((likeness[bin] / (imprint.hearings[bin] + FIRST_HEARINGS)).clamp(-LOUDEST_SAY, LOUDEST_SAY)))
+        let says: Ring = floats(|bin| (likeness[bin] / (imprint.hearings[bin] + FIRST_HEARINGS)).clamp(-LOUDEST_SAY, LOUDEST_SAY));
+        average_each(&mut imprint.fits, &[says; 2].as_flattened()[bin.min(BINS)..], FIT_FRAMES);
+        floats(|bin| exp(says[bin]))
     }
 }
 

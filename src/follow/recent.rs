@@ -14,6 +14,10 @@ pub(super) const LATELY: i64 = 64;
 /// Further catches larger changes of tempo, but is later and nearer the offbeat.
 const REACH: f64 = 0.25;
 const LONGEST_REACH: f64 = 0.16;
+/// The share of the period within which a hit is nearer the beat than a sixteenth is, give or take, and the probability
+/// that such a hit is the beat.
+pub(super) const SAME_NOTE: f64 = 0.14;
+const BARE_ATTACK: f32 = 0.5;
 /// A beat less probable than this is not worth timing.
 const FAINTEST_BEAT: f32 = 0.08;
 /// The same where none is expected.
@@ -238,6 +242,20 @@ impl Recent {
             .around(expected, reach)
             .any(|(_, frame)| frame.peak > quietest);
         (frame.beat > FAINTEST_BEAT && audible).then(|| self.beat_at(top))
+    }
+
+    /// The same, but no other note will do: a plain beat close by, or else any attack there.
+    pub(super) fn hit_near(&self, pulse: Pulse) -> Option<Timing> {
+        let reach = SAME_NOTE * pulse.period;
+        let close =
+            |beat: &Timing| (beat.seconds - pulse.next).abs() < reach && beat.height > PLAIN_BEAT;
+        self.beat_near(pulse).filter(close).or_else(|| {
+            Some(Timing {
+                seconds: self.attack_near(pulse.next, reach)?,
+                height: BARE_ATTACK,
+                sharp: true,
+            })
+        })
     }
 }
 

@@ -74,6 +74,11 @@ impl Song {
         }
     }
 
+    /// How well the last bar or so has sounded as this song does: on the grid, and at best on another phase.
+    pub(super) fn fit(&self) -> (f32, f32) {
+        self.imprint.fit()
+    }
+
     /// The period that the band has kept to.
     pub(super) fn stride(&self) -> f64 {
         self.grid.stride()

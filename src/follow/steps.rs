@@ -3,7 +3,7 @@
 #[cfg(test)]
 mod tests;
 
-use super::grid::Grid;
+use super::grid::{Grid, Timer};
 use super::pulse::Pulse;
 use super::recent::Recent;
 use super::{FRAME, wrapped};
@@ -21,6 +21,8 @@ const SAME_BEAT: f64 = 0.25;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Lead {
     Music,
+    /// The band's hits, while the network takes another note for the beat.
+    Hits,
     /// In a break: the tempo that the band had kept to.
     Stride,
     /// Under Hold, and while a band that plays on is briefly lost: the present tempo.
@@ -35,6 +37,8 @@ pub(super) struct Steps {
     open: usize,
     /// Fitted to all that has been heard.
     present: Grid,
+    /// How the open steps are timed.
+    timer: Timer,
 }
 
 impl Steps {
@@ -45,6 +49,7 @@ impl Steps {
             present: settled.clone(),
             settled,
             open: 0,
+            timer: Recent::beat_near,
         }
     }
 
@@ -101,13 +106,21 @@ impl Steps {
 
     /// Moves on to the following step once the next one has had time to be heard. Returns whether it did.
     pub(super) fn follow(&mut self, recent: &Recent, lead: Lead) -> bool {
-        let (due, listening) = (recent.since(self.pulse()) >= 0.0, lead == Lead::Music);
+        let due = recent.since(self.pulse()) >= 0.0;
+        let listening = matches!(lead, Lead::Music | Lead::Hits);
+        if listening {
+            self.timer = if lead == Lead::Hits {
+                Recent::hit_near
+            } else {
+                Recent::beat_near
+            };
+        }
         if due && listening {
             self.open += 1;
             self.refit(recent);
         } else if due {
             for _ in 0..std::mem::take(&mut self.open) {
-                self.settled.hear_step(recent);
+                self.settled.hear_step(recent, self.timer);
             }
             if lead == Lead::Stride {
                 self.settled.fall_into_stride();
@@ -124,7 +137,7 @@ impl Steps {
         let mut grid = self.settled.clone();
         for _ in 0..self.open {
             let settles = recent.since(grid.pulse()) >= HINDSIGHT as f64 * FRAME;
-            grid.hear_step(recent);
+            grid.hear_step(recent, self.timer);
             if settles {
                 (self.settled, self.open) = (grid.clone(), self.open - 1);
             }

@@ -7,6 +7,7 @@ mod clicks;
 mod cross;
 mod footing;
 mod gestures;
+mod insistence;
 mod lull;
 mod notation;
 mod parting;
@@ -30,6 +31,7 @@ use absence::{Absence, BREAK};
 use case::Case;
 use cross::Veto;
 use footing::Footing;
+use insistence::Insistence;
 use lull::Lull;
 use parting::Parting;
 use spill::Spill;
@@ -77,6 +79,8 @@ struct Followed {
     /// Whether the player has chosen its octave or phase.
     vouched: bool,
     footing: Footing,
+    /// None unless the steps go back unbroken to a count-in or to taps.
+    insistence: Option<Insistence>,
     /// Seconds in a quarter note, in any octave, when the player first said how fast to count it.
     counted: Option<f64>,
     /// The second of its first sound, if that was heard. A slow song's tempo may be found only once
@@ -212,15 +216,17 @@ impl Tracker {
         self.octave.hear(&heard.tempo, heard.pulse);
         let was_plain = self.is_plain();
         self.take_stock(heard);
-        let holding = self.is_holding();
+        self.review_the_insistence(heard);
+        let (holding, confidence) = (self.is_holding(), self.confidence_in_the_grid());
         if let Some(followed) = &mut self.followed {
             if self.music && !holding {
                 let song = &mut followed.song;
-                let odds = song.recognise(heard, self.recent.now(), self.confidence);
+                let odds = song.recognise(heard, self.recent.now(), confidence);
                 self.filter.sharpen(song.pulse(), &odds);
             }
             let lead = match () {
                 () if holding => Lead::Hold,
+                () if self.music && followed.insists() => Lead::Hits,
                 () if self.music || !running => Lead::Music,
                 () => followed.absence.lead(&self.recent),
             };
@@ -309,6 +315,7 @@ impl Tracker {
             case: Case::default(),
             vouched: false,
             footing: Footing::Free,
+            insistence: None,
             counted: None,
             opening: None,
             basis: None,

@@ -37,7 +37,8 @@ pub(crate) use step::{Middle, PARTS, Sound, Step};
 pub(crate) use timbre::{Timbre, is_boomy, likeness};
 pub(crate) use uneven::Uneven;
 pub(crate) use vector::{
-    average, dot, exp, floats, furthest, likeliest, ln, nearest, squared_distance, sum, vectorised,
+    average, average_each, dot, exp, floats, furthest, likeliest, ln, nearest, squared_distance,
+    sum, vectorised,
 };
 
 use crate::time::SampleRate;

@@ -181,7 +181,7 @@ pub(crate) fn average(mean: &mut f32, value: f32, frames: f32) {
 
 /// The same for each of a row of averages.
 #[inline(always)]
-pub(super) fn average_each(means: &mut [f32], values: &[f32], frames: f32) {
+pub(crate) fn average_each(means: &mut [f32], values: &[f32], frames: f32) {
     for (mean, &value) in means.iter_mut().zip(values) {
         average(mean, value, frames);
     }

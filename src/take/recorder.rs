@@ -248,8 +248,8 @@ impl Recorder {
                 run.follow(Sent { found, bpm });
                 false
             }
-            Heard::BarLine { basis, tempi, .. } => {
-                run.mark(BarLine { time, basis, tempi });
+            Heard::BarLine { line, .. } => {
+                run.mark(BarLine { time, ..line });
                 false
             }
             Heard::Settings(_) => false,

@@ -107,6 +107,7 @@ impl Section {
                 time: start,
                 basis: Basis::One,
                 tempi: None,
+                insisted: None,
             };
             lines.insert(lines.partition_point(|line| line.time < start + SEAM), line);
         }

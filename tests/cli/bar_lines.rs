@@ -129,6 +129,18 @@ fn a_groove_that_sounds_half_a_bar_out_is_counted_from_its_count_in() {
 }
 
 #[test]
+fn a_count_in_gives_the_map_its_beat_and_its_octave() {
+    for band in [
+        Band::steady(96.0, 64).groove(Groove::Anticipated),
+        Band::steady(120.0, 64).groove(Groove::Anticipated),
+        Band::steady(80.0, 48).playing("KSKSKSKS"),
+        Band::steady(160.0, 96).groove(Groove::HalfTime),
+    ] {
+        assert_counted(&band.counted_in().render(HERTZ), "");
+    }
+}
+
+#[test]
 fn four_clicks_count_in_an_uneven_meter_too() {
     for (signature, quarters) in [("5/4", 5.0), ("7/4", 7.0)] {
         let band = Band::steady(116.0, 74).groove(Groove::Plain).counted_in();

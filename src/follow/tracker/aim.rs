@@ -4,6 +4,7 @@ use std::f64::consts::SQRT_2;
 
 use super::{Followed, Tracker};
 use crate::follow::clock::Aim;
+use crate::follow::counting::felt_beat;
 use crate::follow::song::NEAR_TEMPO;
 use crate::follow::{BarLine, Basis, astray};
 use crate::time::{Bpm, Quarters, Seconds};
@@ -25,7 +26,7 @@ impl Tracker {
         let followed = self.followed.as_ref()?;
         let Followed { song, sure, .. } = followed;
         // As the band comes back from a break, the filter is still feeling for its tempo.
-        let lean = if self.is_coasting() || followed.absence.is_break() {
+        let lean = if self.is_coasting() || followed.insists() || followed.absence.is_break() {
             0.0
         } else {
             song.lean_to(self.best)
@@ -50,10 +51,12 @@ impl Tracker {
             () if followed.vouched => Basis::Player,
             () => followed.basis?,
         };
+        let beat = followed.song.seconds_a_quarter() * felt_beat(self.settings.signature);
         Some(BarLine {
             time: sent + Seconds(self.ahead()),
             basis,
             tempi: self.chosen_tempi(followed),
+            insisted: followed.insists().then_some(Seconds(beat)),
         })
     }
 

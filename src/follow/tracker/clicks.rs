@@ -1,6 +1,6 @@
 //! What a count-in or a slow metronome does to the song that is followed.
 
-use super::{BREAK, Case, Followed, MUSIC_STOPS, SETTLED, Tracker};
+use super::{BREAK, Case, Followed, Insistence, MUSIC_STOPS, SETTLED, Tracker};
 use crate::follow::count_in::{CLICKS, Call, CountIn};
 use crate::follow::counting::{felt_beat, felt_beats};
 use crate::follow::metronome::PROOF;
@@ -63,7 +63,11 @@ impl Tracker {
                 let quarters = (CLICKS - 1) as f64 * felt_beat(signature);
                 self.count_in_to(beats, quarters).case = Case::with_credit(SETTLED);
             }
-            (Call::Answered, Some(followed)) => followed.trust = followed.trust.max(SETTLED),
+            (Call::Answered, Some(followed)) => {
+                followed.trust = followed.trust.max(SETTLED);
+                followed.insistence.get_or_insert(Insistence::GIVEN);
+                followed.choose_the_octave();
+            }
             _ => {}
         }
     }

@@ -1,6 +1,6 @@
 //! What the player's corrections do to the song that is followed.
 
-use super::{Absence, Followed, Tracker};
+use super::{Absence, Followed, Insistence, Tracker};
 use crate::follow::count_in::CLICKS;
 use crate::follow::counting::{felt_beat, fold};
 use crate::follow::pulse::Pulse;
@@ -26,6 +26,11 @@ const COUNT_IN_BELIEF: f32 = 0.9;
 impl Followed {
     fn vouch_for_the_tempo(&mut self) {
         self.vouched = true;
+        self.choose_the_octave();
+    }
+
+    /// For the map, which would otherwise find its own.
+    pub(super) fn choose_the_octave(&mut self) {
         self.counted.get_or_insert(self.song.seconds_a_quarter());
     }
 
@@ -138,7 +143,9 @@ impl Tracker {
         if let (1, Some(followed)) = (count, &mut self.followed) {
             followed.before_taps = followed.absence;
         }
-        let confidence = self.confidence * f32::from(!self.is_coasting());
+        let confidence = self.confidence_in_the_grid() * f32::from(!self.is_coasting());
+        let insistence =
+            (count >= CLICKS).then(|| Insistence::tapped(pulse, self.best, &self.recent));
         let followed = match &mut self.followed {
             Some(followed) if self.running && !followed.is_counted_out(count, beats, felt) => {
                 let song = &mut followed.song;
@@ -160,5 +167,6 @@ impl Tracker {
         followed.vouch_for_the_tempo();
         followed.keep_its_phase(confidence);
         followed.case.dismiss();
+        followed.insistence = insistence.or(followed.insistence);
     }
 }

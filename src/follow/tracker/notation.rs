@@ -63,7 +63,7 @@ impl Tracker {
                 }
             } else if wanted != step {
                 song.count_faster(wanted / step, &settings);
-                followed.counted.get_or_insert(song.seconds_a_quarter());
+                followed.choose_the_octave();
                 followed.basis = Some(Basis::Player);
             }
         }

@@ -119,6 +119,11 @@ impl Tracker {
         // The rival is followed, but counted so that the clock goes on as before.
         let absorb = kind == Kind::Offbeat && followed.keeps_its_phase()
             || kind == Kind::Octave && keeps_octave;
+        let apart = wrapped(held.phase_at(rival.next), 1.0).abs();
+        if followed.insists() && !(absorb && (kind == Kind::Octave || apart > HALFWAY)) {
+            // Or else its lead would tell as soon as the groove wavered.
+            return followed.case.dismiss();
+        }
         let led = followed.case.doubt();
         let persuaded = match kind {
             _ if parted.is_some_and(|parting| parting.was_just_held(now)) => false,
@@ -138,6 +143,9 @@ impl Tracker {
             _ => Steps::traced(rival, &self.recent),
         };
         followed.case.dismiss();
+        if !absorb && (kind != Kind::Near || apart > ANOTHER_NOTE) {
+            followed.insistence = None;
+        }
         let corrected = followed.keeps_its_phase() || followed.song.bars().is_pinned();
         if corrected && !absorb && matches!(kind, Kind::Offbeat | Kind::Moved) {
             followed.parting = parted.or(Some(Parting::at(now, &followed.song)));

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::HeardBeat;
+use super::{HeardBeat, live};
 use crate::follow::frames::{Frame, strongest_attack, time_beat};
-use crate::follow::recent::{HUSH, HUSHED, reach_of_opening};
+use crate::follow::recent::{HUSH, HUSHED, SAME_NOTE, reach_of_opening};
 use crate::follow::{BarLine, FRAME, wrapped};
 use crate::listen::{Evidence, HINDSIGHT, PHASES};
 
@@ -19,6 +19,8 @@ const SHORTEST_SONG: usize = 100;
 const FAINTEST_EDGE: f32 = 0.2;
 /// The least probability that a song's first sound is a beat. The network has nothing to judge it by.
 const OPENING_BEAT: f32 = 0.5;
+/// The same for a beat on which the live clock insisted.
+const INSISTED_BEAT: f32 = 0.8;
 /// Frames after that sound within which the network is at some point without a pulse.
 const UNAWARE: i64 = 16;
 
@@ -30,6 +32,8 @@ pub(super) struct Lanes<'a> {
     evidence: &'a [Evidence],
     bar_lines: &'a [BarLine],
     frames: Vec<Frame>,
+    /// For each frame, whether the live clock's beats stand in for the network's.
+    overruled: Vec<bool>,
     /// The second of each attack with which a song begins.
     openings: Vec<f64>,
 }
@@ -54,8 +58,12 @@ impl<'a> Lanes<'a> {
             evidence,
             bar_lines,
             frames: evidence.iter().enumerate().map(frame).collect(),
+            overruled: vec![false; evidence.len()],
             openings: Vec::new(),
         };
+        for (bar, beats) in live::insisted_bars(bar_lines) {
+            lanes.overrule(bar, beats);
+        }
         for song in lanes.songs() {
             if let Some(seconds) = lanes.first_attack(song.start as i64)
                 && let Some(frame) = lanes.frames.get_mut((seconds / FRAME).round() as usize)
@@ -65,6 +73,24 @@ impl<'a> Lanes<'a> {
             }
         }
         lanes
+    }
+
+    /// Has so many even beats fill a bar, each on its attack if it has one.
+    fn overrule(&mut self, bar: Range<f64>, beats: usize) {
+        let period = (bar.end - bar.start) / beats as f64;
+        for beat in 0..beats {
+            let (sent, reach) = (bar.start + beat as f64 * period, SAME_NOTE * period);
+            let frame_at = |seconds: f64| (seconds / FRAME).round() as i64;
+            let around = frame_at(sent - period / 2.0)..frame_at(sent + period / 2.0);
+            let frames = (around.clone()).map(|index| (index as f64 * FRAME, self.frame(index)));
+            let top = frame_at(strongest_attack(frames, sent, reach).unwrap_or(sent));
+            for index in around.start.max(0)..around.end.min(self.len() as i64) {
+                let frame = &mut self.frames[index as usize];
+                frame.beat = INSISTED_BEAT * f32::from(index == top);
+                frame.downbeat = frame.beat * f32::from(beat == 0);
+                self.overruled[index as usize] = true;
+            }
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -104,6 +130,11 @@ impl<'a> Lanes<'a> {
     fn attack_near(&self, index: i64) -> Option<f64> {
         let around = (index - 1..=index).map(|index| (index as f64 * FRAME, self.frame(index)));
         strongest_attack(around, index as f64 * FRAME, FRAME)
+    }
+
+    /// Whether the network's phase and tempo count in a frame.
+    pub(super) fn has_votes(&self, index: i64) -> bool {
+        self.overruled.get(index as usize) != Some(&true)
     }
 
     /// From 0 to 1: how far the network, at the time, put a frame at this phase of the beat.

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use crate::follow::{BarLine, Basis, FRAME, Settings};
+use crate::follow::{BarLine, Basis, FRAME, Settings, wrapped};
 
 /// The share of a pulse within which the live clock is on it.
 const ON_THE_PULSE: f64 = 0.25;
 /// The times as many lines that must lie between pulses as on them. In a waltz that is doubled, half of them do.
 const MOSTLY: usize = 2;
+/// Felt beats past which two lines are not those of one bar.
+const LONGEST_BAR: f64 = 12.5;
 
 /// The settings for the song in these frames. The player's last word on its tempo holds from its beginning.
 pub(super) fn settings_for(
@@ -24,6 +26,21 @@ pub(super) fn settings_for(
         fastest,
         ..*settings
     }
+}
+
+/// Each bar next to a line on which the clock overruled the network: its seconds, and the felt beats in it.
+pub(super) fn insisted_bars(lines: &[BarLine]) -> impl Iterator<Item = (Range<f64>, usize)> {
+    // The last bar is taken to be as long as the one before.
+    let end = lines.last_chunk().map(|&[before, last]| BarLine {
+        time: last.time + (last.time - before.time),
+        ..last
+    });
+    let nexts = lines.iter().copied().skip(1).chain(end);
+    lines.iter().zip(nexts).filter_map(|(first, next)| {
+        let beats = (next.time - first.time).0 / next.insisted.or(first.insisted)?.0;
+        let whole = wrapped(beats, 1.0).abs() < ON_THE_PULSE && (0.5..LONGEST_BAR).contains(&beats);
+        whole.then_some((first.time.0..next.time.0, beats.round() as usize))
+    })
 }
 
 /// For each line among the pulses: its basis, and the number of the pulse that it is on, if any.
@@ -75,6 +92,7 @@ mod tests {
             time: Seconds(first + apart * f64::from(bar)),
             basis,
             tempi: None,
+            insisted: None,
         };
         (
             (0..5).map(line).collect(),

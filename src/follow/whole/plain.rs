@@ -9,7 +9,7 @@ use super::lanes::Lanes;
 use super::{HeardBeat, Seed, live, odd};
 use crate::follow::counting::{Grouping, felt_beat, is_compound, is_uneven, note_value};
 use crate::follow::frames::split;
-use crate::follow::{FRAME, Settings};
+use crate::follow::{FRAME, Settings, astray, whole_octaves};
 use crate::listen::{PLACES_IN_THREE, Uneven, tempo_class};
 use crate::time::{Seconds, Signature};
 
@@ -20,7 +20,7 @@ const BEAT_BONUS: f32 = 1.2;
 /// The worth of a second in which the network agreed on the phase, and on the tempo.
 const PHASE_WORTH: f32 = 3.0;
 const TEMPO_WORTH: f32 = 2.0;
-/// Octaves on each side of double and half tempo that count as those.
+/// Octaves on each side of another octave of the tempo that count as it.
 const OCTAVE_WIDTH: f64 = 0.35;
 /// The ratio by which inference lets the tempo stray from the corrected bar's.
 const STRAY: f64 = 1.3;
@@ -56,7 +56,7 @@ fn pulses(
         .collect();
     best_chain(frames.clone(), periods, anchor, |end, choice| {
         let (period, beat) = (periods[choice] as i64, odds[end as usize - frames.start]);
-        if !votes {
+        if !votes || !lanes.has_votes(end) {
             return beat;
         }
         let phase: f32 = [period / 4, period * 3 / 4]
@@ -130,7 +130,8 @@ pub(super) fn decode(lanes: &Lanes, song: Range<usize>, settings: &Settings) -> 
     let mut pulses = pulses(lanes, song.clone(), &periods, Anchor::Nowhere, true);
     // A half-time verse is no change of tempo: keep to the octave that most of the song is in.
     let usual = usual_period(&pulses);
-    let in_other_octave = |period: f64| ((period / usual).log2().abs() - 1.0).abs() < OCTAVE_WIDTH;
+    let in_other_octave =
+        |period: f64| whole_octaves(period / usual) != 1.0 && astray(period, usual) < OCTAVE_WIDTH;
     if pulses
         .windows(2)
         .any(|pair| in_other_octave((pair[1] - pair[0]) as f64))
