@@ -29,8 +29,8 @@ const LEAST_FIT: f32 = 0.05;
 /// The confidence, and the seconds of it, by which the network has accepted the beat.
 const PLAIN: f32 = 0.8;
 const ACCEPTED: f64 = 2.5;
-/// The confidence under which the grid may slide unnoticed, the seconds of that after which the given beat is lost,
-/// and the confidence at which it is safe again.
+/// The confidence under which the grid may slide unnoticed, the seconds of that or of coasting after which the given
+/// beat is lost, and the confidence at which it is safe again.
 const VAGUE: f32 = 0.3;
 const ADRIFT: f64 = 3.0;
 const SAFE: f32 = 0.5;
@@ -140,7 +140,7 @@ impl Tracker {
             let (agreed, _) = agreement(&heard.phase, phase, self.filter.fold());
             insistence.weigh(agreed, self.confidence, followed.song.fit());
         } else {
-            insistence.insists = false;
+            (insistence.insists, insistence.adrift) = (false, insistence.adrift + FRAME);
         }
     }
 }
