@@ -55,7 +55,8 @@ const START_PROOF: f64 = 0.3;
 /// A rival must have this many times the belief of the pulse that is followed.
 const RIVAL_ODDS: f32 = 4.0;
 /// Seconds of trust after which the octave is kept for the rest of the song. A count-in is worth as much.
-const SETTLED: f64 = 10.0;
+/// Longer puts more songs right, but flips more clocks that have started.
+const SETTLED: f64 = 8.0;
 /// Seconds over which the usual period is averaged.
 const USUAL_SECONDS: f64 = 30.0;
 
