@@ -8,7 +8,7 @@ import numpy as np
 
 from listener.piece import Doubles
 
-from . import alike, beats, drills, edits, meters, plot, setlist, songs, starts
+from . import alike, beats, counted, drills, edits, meters, plot, setlist, songs, starts
 from .runs import Run, run
 
 WORST = 3
@@ -65,7 +65,7 @@ def main() -> None:
         print(f"{arguments.recordings} is missing, so its sets are left out")
     print(row(["command", "set", "files", "beat F", "downbeat F", "CMLt", "to Start", "holds", "even bars"]))
     for command in COMMANDS:
-        for folder in [*folders, arguments.work / "sets/songs", arguments.work / "sets/asap"]:
+        for folder in [*folders, *(arguments.work / "sets" / name for name in songs.SETS)]:
             flags = ["--response", "beat"] if (command[0], folder.name) == ("follow", "asap") else []
             out = arguments.work / command[0] / folder.name
             print(measure([arguments.barline, *command, *flags], folder, out), flush=True)
@@ -77,6 +77,13 @@ def main() -> None:
         joined = arguments.work / "sets/joined.beats"
         runs = setlist.play([arguments.barline, "follow"], folder, joined, arguments.work / "follow")
         print(row(["second songs", folder.name, str(len(runs)), *means(scores_of(runs)), time_to_start(runs)]))
+    for folder in [*folders, arguments.work / "sets/drummers"]:
+        pairs = [
+            [run([arguments.barline, *command], take, arguments.work / command[0]) for command in COMMANDS]
+            for take in counted.takes(folder, arguments.work / "sets/copy.beats")
+        ]
+        for name, both in zip(("counted in", "and analyzed"), zip(*pairs, strict=True), strict=True):
+            print(row([name, folder.name, str(len(both)), *means(scores_of(list(both)))]), flush=True)
     print(row(["same beats", "set", *alike.COPIES]))
     for folder in folders:
         shares = alike.shares([arguments.barline, "follow"], folder, arguments.work / "sets/copy.beats")

@@ -1,8 +1,8 @@
-"""Test sets that have to be synthesised: whole songs on real bands' timelines, and piano performances."""
+"""Test sets that have to be synthesised: whole songs on real bands' timelines, and drummers' and pianists' takes."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +13,18 @@ from listener import studio
 from listener.midi import excerpt
 from listener.performance import perform
 from listener.piece import Doubles, Part, Piece, Rng, bar_starts
-from listener.repertoire import Repertoire
+from listener.repertoire import Repertoire, groove_notes
 from listener.spectra import FPS, RATE, Floats
 
 from . import beats
 
+SETS = ("songs", "drummers", "asap")
 # The ratio within which a piece's own tempo must lie of the timeline's, at the first try and after each miss.
 NEAR, FURTHER = 1.08, 1.001
+# The pieces that are played on each timeline, and the kits for each take. With one, luck moves beat F by two points.
+DRAWS = 5
+# Seconds before a drummer's first beat, and the most that are kept of a take.
+LEAD_IN, LONGEST_TAKE = 0.5, 90
 
 
 def suited(rng: Rng, repertoire: Repertoire, meter: float, bpm: float) -> Piece:
@@ -57,6 +62,16 @@ def song(rng: Rng, repertoire: Repertoire, truth: Doubles) -> Floats:
     return studio.mix(rng, parts, int(until * FPS) * RATE // FPS)
 
 
+def drummer(rng: Rng, midi: Path, bpm: float) -> tuple[Floats, Doubles]:
+    """A take as it was played, on a kit in a room, and the beats of the click that the drummer heard."""
+    period, notes = 60 / bpm, groove_notes(midi)
+    count = np.arange(int(min(notes[:, 0].max(), LONGEST_TAKE / period) + 0.5) + 1)
+    notes = notes[notes[:, 0] < count[-1] + 0.4] * [period, period, 1, 1] + [LEAD_IN, 0, 0, 0]
+    length = int((LEAD_IN + (count[-1] + 0.5) * period) * FPS) * RATE // FPS
+    truth = np.column_stack([LEAD_IN + count * period, count % 4 + 1])
+    return studio.mix(rng, [Part("drums", 0, notes)], length), truth
+
+
 def performance(rng: Rng, midi: Path) -> Floats:
     """As it was played, pedal included, on a piano in a room."""
     tracks, notes = symusic.Score(midi, ttype="second").tracks, []
@@ -75,19 +90,23 @@ def save(truth: Path, audio: Floats, rows: Doubles) -> None:
     beats.write(truth, rows)
 
 
-def missing(truths: Path, folder: Path) -> Iterator[tuple[Rng, Path, Path]]:
-    """Each file of beats that has no audio in `folder` yet, with its own seed and its place there."""
-    for seed, truth in enumerate(sorted(truths.glob("*.beats"))):
-        if not (folder / truth.name).exists():
-            yield np.random.default_rng([2, seed]), truth, folder / truth.name
+def missing(names: list[str], folder: Path, draws: int = 1) -> Iterator[tuple[Rng, int, Path]]:
+    """Each draw of each name that has no audio in `folder` yet: its own seed, the name's number and its place there."""
+    for (index, name), draw in product(enumerate(names), range(draws)):
+        if not (copy := folder / f"{name}-{draw}.beats").exists():
+            yield np.random.default_rng([2, index, draw]), index, copy
 
 
 def render(data: Path, folder: Path) -> None:
-    """Make what is missing of `folder`/songs and `folder`/asap."""
-    repertoire = cache(lambda: Repertoire(data / "train", held_out=True))
-    for rng, truth, copy in missing(data / "test/timelines", folder / "songs"):
-        repertoire().arranged.clear()
-        rows = beats.read(truth)
-        save(copy, song(rng, repertoire(), rows), rows)
-    for rng, truth, copy in missing(data / "test/asap", folder / "asap"):
-        save(copy, performance(rng, truth.with_suffix(".mid")), beats.read(truth))
+    """Make what is missing of the `SETS` in `folder`."""
+    repertoire = Repertoire(data / "train", held_out=True)
+    timelines, pianos = (sorted(data.glob(f"test/{name}/*.beats")) for name in ("timelines", "asap"))
+    for rng, index, copy in missing([truth.stem for truth in timelines], folder / "songs", DRAWS):
+        repertoire.arranged.clear()
+        rows = beats.read(timelines[index])
+        save(copy, song(rng, repertoire, rows), rows)
+    takes = [f"{midi.parts[-3]}-{midi.parts[-2]}-{midi.stem}" for midi, _ in repertoire.grooves]
+    for rng, index, copy in missing(takes, folder / "drummers", DRAWS):
+        save(copy, *drummer(rng, *repertoire.grooves[index]))
+    for rng, index, copy in missing([truth.stem for truth in pianos], folder / "asap"):
+        save(copy, performance(rng, pianos[index].with_suffix(".mid")), beats.read(pianos[index]))
