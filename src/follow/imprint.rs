@@ -25,9 +25,9 @@ const LEAST_VARIANCE: f32 = 1e-3;
 /// Seconds within which the pulse filter times a step once it knows the song, and the frames after which it is half as good.
 const LEAST_DOUBT: f64 = 0.007;
 const HALF_KNOWN: f64 = 100.0;
-/// Frames over which their fit is averaged, and the bins from which another phase is another note's.
+/// Frames over which the fit is averaged, and the fewest bins between the phases of two notes.
 const FIT_FRAMES: f32 = 75.0;
-const SAME_NOTE: usize = BINS / 8;
+const NOTE_APART: usize = BINS / 8;
 
 #[derive(Clone, Debug)]
 pub(super) struct Imprint {
@@ -59,7 +59,7 @@ impl Imprint {
 
     /// How well the last frames fit the phases that they were given, and how well they would at best a note away.
     pub(super) fn fit(&self) -> (f32, f32) {
-        let elsewhere = &self.fits[SAME_NOTE..=BINS - SAME_NOTE];
+        let elsewhere = &self.fits[NOTE_APART..=BINS - NOTE_APART];
         (self.fits[0], elsewhere.iter().copied().fold(0.0, f32::max))
     }
 

@@ -24,6 +24,11 @@ impl Pulse {
         (seconds - self.next) / self.period
     }
 
+    /// The share of a step from another's next step to the nearest of these.
+    pub(super) fn steps_from(self, other: Self) -> f64 {
+        wrapped(self.phase_at(other.next), 1.0).abs()
+    }
+
     /// Pulses a minute, if each has `fold` steps.
     pub(super) fn per_minute(self, fold: usize) -> f64 {
         60.0 / (self.period * fold as f64)
@@ -38,7 +43,6 @@ impl Pulse {
     }
 
     pub(super) fn is_close_to(self, other: Self) -> bool {
-        (self.period / other.period - 1.0).abs() < 0.05
-            && wrapped(other.phase_at(self.next), 1.0).abs() < 0.1
+        (self.period / other.period - 1.0).abs() < 0.05 && other.steps_from(self) < 0.1
     }
 }

@@ -14,8 +14,7 @@ pub(super) const LATELY: i64 = 64;
 /// Further catches larger changes of tempo, but is later and nearer the offbeat.
 const REACH: f64 = 0.25;
 const LONGEST_REACH: f64 = 0.16;
-/// The share of the period within which a hit is nearer the beat than a sixteenth is, give or take, and the probability
-/// that such a hit is the beat.
+/// The share of the period within which a hit may be the beat: just over half a sixteenth. And the probability that it is.
 pub(super) const SAME_NOTE: f64 = 0.14;
 const BARE_ATTACK: f32 = 0.5;
 /// A beat less probable than this is not worth timing.

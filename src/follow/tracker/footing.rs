@@ -5,7 +5,6 @@
 
 use super::Followed;
 use crate::follow::pulse::Pulse;
-use crate::follow::wrapped;
 
 /// The network's agreement with a pulse above which it is not about to wander.
 const SURE: f32 = 0.6;
@@ -38,7 +37,7 @@ impl Followed {
 
     /// Whether the clock's beats may be left between those of a rival that is taken up.
     pub(super) fn may_stand_between(&self, rival: Pulse) -> bool {
-        let apart = wrapped(self.song.pulse().phase_at(rival.next), 1.0).abs();
+        let apart = self.song.pulse().steps_from(rival);
         self.keeps_its_phase() && (self.song.bars().is_shifted() || apart > MEANT)
     }
 

@@ -48,7 +48,7 @@ impl Kind {
     /// `tapped` is whether the held pulse has just been tapped, and `parted` whether it has lately run by itself.
     fn of(rival: Pulse, held: Pulse, tapped: bool, parted: bool) -> Self {
         let octaves = (rival.period / held.period).log2();
-        let apart = wrapped(held.phase_at(rival.next), 1.0).abs();
+        let apart = held.steps_from(rival);
         // At another tempo, a rival passes through every phase. But taps tell the phase far better than the tempo.
         let same_tempo = octaves.abs() < if tapped { NEAR_TEMPO } else { SAME_TEMPO };
         let elsewhere = same_tempo && apart > ANOTHER_NOTE;
@@ -119,7 +119,8 @@ impl Tracker {
         // The rival is followed, but counted so that the clock goes on as before.
         let absorb = kind == Kind::Offbeat && followed.keeps_its_phase()
             || kind == Kind::Octave && keeps_octave;
-        let apart = wrapped(held.phase_at(rival.next), 1.0).abs();
+        let apart = held.steps_from(rival);
+        // What is absorbed leaves the clock alone, but for a rival that is less than half a beat from some taps.
         if followed.insists() && !(absorb && (kind == Kind::Octave || apart > HALFWAY)) {
             // Or else its lead would tell as soon as the groove wavered.
             return followed.case.dismiss();

@@ -19,7 +19,7 @@ const SHORTEST_SONG: usize = 100;
 const FAINTEST_EDGE: f32 = 0.2;
 /// The least probability that a song's first sound is a beat. The network has nothing to judge it by.
 const OPENING_BEAT: f32 = 0.5;
-/// The same for a beat on which the live clock insisted.
+/// The probability of a beat on which the live clock insisted.
 const INSISTED_BEAT: f32 = 0.8;
 /// Frames after that sound within which the network is at some point without a pulse.
 const UNAWARE: i64 = 16;

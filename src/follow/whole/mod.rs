@@ -150,7 +150,7 @@ mod tests {
                     time: Seconds(20.0 * random.f64() - 1.0),
                     basis,
                     tempi: None,
-                    insisted: None,
+                    insisted: Some(Seconds(3.0 * random.f64())),
                 };
                 let lines = [Basis::FirstHit, Basis::Player, Basis::One].map(line);
                 let settings = Settings {
