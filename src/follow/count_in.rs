@@ -7,6 +7,8 @@ use super::recent::{HUSH, HUSHED, Recent};
 use super::taps::Taps;
 
 pub(super) const CLICKS: usize = 4;
+/// More are a click track, whose end says nothing.
+const MOST_CLICKS: usize = 16;
 /// The share of the first click's peak that the room stays under in the hush before it.
 const QUIET: f32 = 0.3;
 /// The share of a click's peak that the ring of the click before has fallen under by then.
@@ -75,8 +77,7 @@ impl Hit {
         } else {
             self.sounds_like(last)
         };
-        let alike = accent || as_strong && same;
-        alike && PERIODS.contains(&(self.seconds - last.seconds))
+        accent || as_strong && same
     }
 
     /// Whether it is a soft eighth note between two clicks. With a kick among them, they are a fast backbeat.
@@ -92,12 +93,25 @@ impl Hit {
 pub(super) enum Call {
     /// The last click has sounded. The pulse's next step is the downbeat.
     Counted(Pulse),
-    /// No fifth click came, so those were not a hi-hat's eighths but the band's own tempo.
+    /// The clicks are over too soon to have been a hi-hat's eighths, so they had the band's own tempo.
     Answered,
     /// The next hit was another click, and the pulse's next step follows it.
     GoesOn(Pulse),
     /// The next hit made "one and two and three" of them. The pulse's next step is "four".
     HadAnds(Pulse),
+    /// A longer run is over, which had so many clicks a minute.
+    Ended(f64),
+}
+
+impl Call {
+    /// At the end of a run. The band's first hit may have passed for one click more.
+    fn after(clicks: Taps) -> Option<Self> {
+        match clicks.count() {
+            ..CLICKS => None,
+            count if count <= CLICKS + 1 => Some(Self::Answered),
+            _ => clicks.pulse().map(|pulse| Self::Ended(60.0 / pulse.period)),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -116,9 +130,9 @@ impl CountIn {
     /// Moves on by a frame. `pulseless` is whether the network has lately heard no music.
     pub(super) fn hear(&mut self, recent: &Recent, pulseless: bool) -> Option<Call> {
         if recent.now() - self.last.seconds > PERIODS.end + SPAN as f64 * FRAME
-            && std::mem::take(&mut self.clicks).count() == CLICKS
+            && let Some(call) = Call::after(std::mem::take(&mut self.clicks))
         {
-            return Some(Call::Answered);
+            return Some(call);
         }
         let hit = Hit::latest(recent)?;
         let (count, leeway) = (self.clicks.count(), hit.leeway());
@@ -127,8 +141,8 @@ impl CountIn {
         }
         // Any other hit ends the run, unless it is the next click.
         let mut clicks = std::mem::take(&mut self.clicks);
-        if count == CLICKS {
-            return self.carried_on(clicks, &hit).or(Some(Call::Answered));
+        if count >= CLICKS {
+            return self.carry_on(clicks, hit);
         }
         let since = hit.seconds - self.last.seconds;
         let another = count == 0 || !hit.sounds_like(&self.last);
@@ -150,6 +164,7 @@ impl CountIn {
         let so_far = clicks.count();
         clicks.add(hit.seconds, leeway);
         if clicks.count() > so_far
+            && PERIODS.contains(&since)
             && hit.before(recent, SPAN) < RING
             && hit.may_follow(&self.last, count == 1)
         {
@@ -160,22 +175,28 @@ impl CountIn {
         self.clicks.pulse().filter(|_| counted).map(Call::Counted)
     }
 
-    /// What a fifth click makes of four `clicks`, if this is one. Only it tells "one and two and" from a stress on one and three.
-    fn carried_on(&self, mut clicks: Taps, hit: &Hit) -> Option<Call> {
-        let ([first, second, third], fourth) = (&self.earlier, &self.last);
-        if !hit.sounds_like(fourth) {
-            return None;
-        }
-        clicks.add(hit.seconds, hit.leeway());
-        let Pulse { period, next } = clicks.pulse().filter(|_| clicks.count() > CLICKS)?;
-        if second.is_an_and(first, third) && fourth.is_an_and(third, hit) {
+    /// What a hit makes of four `clicks` or more. Only a fifth tells "one and two and" from a stress on one and three.
+    fn carry_on(&mut self, clicks: Taps, hit: Hit) -> Option<Call> {
+        let ([first, second, third], last) = (&self.earlier, &self.last);
+        let (mut longer, is_fifth) = (clicks, clicks.count() == CLICKS);
+        longer.add(hit.seconds, hit.leeway());
+        let goes_on = longer.count() > clicks.count() && hit.sounds_like(last);
+        let Some(Pulse { period, next }) = longer.pulse().filter(|_| goes_on) else {
+            return Call::after(clicks);
+        };
+        if is_fifth && second.is_an_and(first, third) && last.is_an_and(third, &hit) {
             return Some(Call::HadAnds(Pulse {
                 period: 2.0 * period,
                 next: next + period,
             }));
         }
-        hit.may_follow(fourth, false)
-            .then_some(Call::GoesOn(Pulse { period, next }))
+        if !hit.may_follow(last, false) {
+            return Call::after(clicks);
+        }
+        if longer.count() <= MOST_CLICKS {
+            (self.clicks, self.last) = (longer, hit);
+        }
+        is_fifth.then_some(Call::GoesOn(Pulse { period, next }))
     }
 
     /// A loud snare on two and four has a hush before it too, but also another snare. The last click
@@ -195,6 +216,8 @@ impl CountIn {
         let since = hit.seconds - self.last.seconds;
         let loudest = match self.clicks.count() {
             _ if since < PERIODS.start / 2.0 => ACCENTED,
+            // Only the first four clicks must keep within the periods.
+            CLICKS.. if since > (1.0 - LEEWAY) * PERIODS.start => ALIKE.recip(),
             _ if since < PERIODS.start => 1.0,
             1 => ACCENTED.recip(),
             _ => ALIKE.recip(),

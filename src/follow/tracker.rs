@@ -63,7 +63,7 @@ const USUAL_SECONDS: f64 = 30.0;
 /// A song, and how it stands.
 struct Followed {
     song: Song,
-    /// Seconds for which the filter has agreed with it.
+    /// Seconds for which the filter has agreed with it. They begin under zero if that means nothing at first.
     trust: f64,
     absence: Absence,
     /// The absence as it stood at the first of the last run of taps.
@@ -87,7 +87,7 @@ struct Followed {
     /// The second of its first sound, if that was heard. A slow song's tempo may be found only once
     /// that frame is no longer kept.
     opening: Option<f64>,
-    /// Of the count with which it began, or that a tempo range has made of it.
+    /// Of the count with which it began, or that a tempo range has made of it. None once it has moved to another pulse.
     basis: Option<Basis>,
     /// The second at which the player last pressed One.
     named: Option<f64>,

@@ -103,6 +103,34 @@ fn eight_fast_clicks_that_pass_for_ands_do_not_halve_the_song() {
     }
 }
 
+/// A backbeat whose first bars have only clicks, so many to the bar.
+fn after_an_intro(bpm: f64, bars: usize, clicks: usize) -> Recording {
+    let mut take = Band::steady(bpm, 4 * bars + 48).render(RATE);
+    let intro = Band::steady(bpm * clicks as f64 / 4.0, clicks * bars);
+    let intro = intro.groove(Groove::Metronome).render(RATE).samples;
+    take.samples[..intro.len()].copy_from_slice(&intro);
+    take
+}
+
+#[test]
+fn an_intro_of_bare_eighths_or_half_notes_does_not_leave_the_song_in_their_octave() {
+    let eighths = [(84.0, 1, 8), (84.0, 2, 8), (92.0, 2, 8), (108.0, 2, 8)];
+    for (bpm, bars, clicks) in eighths.into_iter().chain([(110.0, 4, 2), (126.0, 4, 2)]) {
+        let take = after_an_intro(bpm, bars, clicks);
+        let log = Stage::new().finish(&take);
+        log.assert_on_the_beat(&take.beats[4 * (bars + 3)..]);
+    }
+}
+
+#[test]
+fn nor_does_one_whose_fifth_click_is_rushed_past_the_fastest_count_in() {
+    let mut take = after_an_intro(117.0, 1, 8);
+    let around = [-0.05, 0.2].map(|by| ((take.beats[2].seconds + by) * RATE) as usize);
+    take.samples[around[0]..around[1]].rotate_left((0.012 * RATE) as usize);
+    let log = Stage::new().finish(&take);
+    log.assert_on_the_beat(&take.beats[16..]);
+}
+
 #[test]
 fn clicks_may_be_as_uneven_as_a_hand_makes_them() {
     for bpm in [132.0, 174.0] {

@@ -64,6 +64,11 @@ def busier(beat: int, place: int) -> Strokes:
     return rock(beat, place) + [(0.25, HAT, 75), (0.75, HAT, 75)] * (beat >= TURN)
 
 
+def hats_first(beat: int, place: int) -> Strokes:
+    """Two bars of even eighths, whose first four sound like a count-in."""
+    return [(0, HAT, 90), (0.5, HAT, 90)] if beat < 8 else rock(beat, place)
+
+
 def metronome(beat: int, place: int) -> Strokes:
     return [(0, COWBELL, 110)]
 
@@ -196,6 +201,7 @@ DRILLS = {
     "new-double": Noisy(tempi=(66, 80), steps=(1.9, 2.1), silence=12, songs=2, judged=-20),
     "count-in": Drill(clicks=(0, 1, 2, 3), judged=4),
     "long-count": Drill(clicks=(0, 2, 4, 5, 6, 7), judged=8),
+    "hats-first": Drill((hats_first,), (82, 118), judged=24),
     "short": Drill((rock,), bars=(2, 3), judged=TURN + 18),
     "short-pushed": Drill((pushed,), bars=(2, 3), judged=TURN + 18),
 }

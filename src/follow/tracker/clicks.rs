@@ -10,6 +10,10 @@ use crate::follow::pulse::Pulse;
 const SAME_TEMPO: f64 = 0.04;
 /// The network's agreement with a beat between four hits, above which it was played and is no echo.
 const PLAYED_BETWEEN: f32 = 0.75;
+/// Clicks a minute at which a long run is likely on the beat. Slower ones are more often half notes, and faster ones eighths.
+const BEATS: std::ops::Range<f64> = 68.0..160.0;
+/// Seconds for which the network goes on counting such clicks, whatever the band plays.
+const LINGERING: f64 = 3.0;
 
 impl Tracker {
     /// Moves on by a frame.
@@ -67,6 +71,14 @@ impl Tracker {
                 followed.trust = followed.trust.max(SETTLED);
                 followed.insistence.get_or_insert(Insistence::GIVEN);
                 followed.choose_the_octave();
+            }
+            // Even these may be a ballad's eighths. So they give the beat, but not its octave.
+            (Call::Ended(per_minute), Some(followed)) if BEATS.contains(&per_minute) => {
+                followed.insistence.get_or_insert(Insistence::GIVEN);
+            }
+            // That the network agreed with bare clicks proves nothing of the band's tempo.
+            (Call::Ended(_), Some(followed)) => {
+                (followed.trust, followed.case) = (-LINGERING, Case::with_credit(-LINGERING));
             }
             _ => {}
         }

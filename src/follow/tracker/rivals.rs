@@ -120,8 +120,9 @@ impl Tracker {
         let absorb = kind == Kind::Offbeat && followed.keeps_its_phase()
             || kind == Kind::Octave && keeps_octave;
         let apart = held.steps_from(rival);
-        // What is absorbed leaves the clock alone, but for a rival that is less than half a beat from some taps.
-        if followed.insists() && !(absorb && (kind == Kind::Octave || apart > HALFWAY)) {
+        // A beat may be given without its octave. And what is absorbed leaves the clock alone, but for a rival
+        // that is less than half a beat from some taps.
+        if followed.insists() && kind != Kind::Octave && !(absorb && apart > HALFWAY) {
             // Or else its lead would tell as soon as the groove wavered.
             return followed.case.dismiss();
         }
@@ -145,7 +146,8 @@ impl Tracker {
         };
         followed.case.dismiss();
         if !absorb && (kind != Kind::Near || apart > ANOTHER_NOTE) {
-            followed.insistence = None;
+            // Neither the beat nor the count now goes back to how the song began.
+            (followed.insistence, followed.basis) = (None, None);
         }
         let corrected = followed.keeps_its_phase() || followed.song.bars().is_pinned();
         if corrected && !absorb && matches!(kind, Kind::Offbeat | Kind::Moved) {

@@ -6,7 +6,7 @@ mod tempo;
 use super::*;
 use crate::follow::Gesture;
 use crate::listen::{HINDSIGHT, PHASES, TEMPI, tempo_class};
-use crate::time::Bpm;
+use crate::time::{Bpm, Seconds};
 
 /// Frames in a beat at 125 BPM: one for each class of phase.
 const BEAT: usize = PHASES;
@@ -84,8 +84,8 @@ fn a_plain_beat_outlasts_four_bars_of_muddle_but_not_a_plain_rival() {
     assert!(plain < 5.0, "{plain} s");
 }
 
-/// Whether the octave is settled by four clicks out of a hush, three seconds into a song, and another sound after them.
-fn clicks_settle_the_octave(running: bool) -> bool {
+/// After four clicks out of a hush, three seconds into a song, and another sound after them.
+fn after_clicks(running: bool) -> Tracker {
     let mut tracker = Tracker::new();
     for frame in 0..11 * BEAT {
         let mut heard = opinion(frame, 0.05);
@@ -95,13 +95,25 @@ fn clicks_settle_the_octave(running: bool) -> bool {
         }
         tracker.take(&heard, running.then_some(CLOCK));
     }
-    tracker.followed.expect("a song").trust >= SETTLED
+    tracker
 }
 
 #[test]
 fn four_clicks_settle_the_octave_before_a_song_but_not_inside_one() {
-    assert!(clicks_settle_the_octave(false));
-    assert!(!clicks_settle_the_octave(true));
+    let trust = |running| after_clicks(running).followed.expect("a song").trust;
+    assert!(trust(false) >= SETTLED && trust(true) < SETTLED);
+}
+
+#[test]
+fn bar_lines_rest_on_a_count_in_only_until_the_clock_turns_round() {
+    for (offbeat, basis) in [(0.05, Some(Basis::Player)), (0.95, None)] {
+        let mut tracker = after_clicks(false);
+        for frame in 11 * BEAT..40 * BEAT {
+            tracker.take(&opinion(frame, offbeat), Some(CLOCK));
+        }
+        let line = tracker.bar_line(Seconds(20.0));
+        assert_eq!(line.map(|line| line.basis), basis);
+    }
 }
 
 #[test]
