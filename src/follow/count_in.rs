@@ -93,22 +93,22 @@ impl Hit {
 pub(super) enum Call {
     /// The last click has sounded. The pulse's next step is the downbeat.
     Counted(Pulse),
-    /// The clicks are over too soon to have been a hi-hat's eighths, so they had the band's own tempo.
+    /// No fifth click came, so those were not a hi-hat's eighths but the band's own tempo.
     Answered,
     /// The next hit was another click, and the pulse's next step follows it.
     GoesOn(Pulse),
     /// The next hit made "one and two and three" of them. The pulse's next step is "four".
     HadAnds(Pulse),
-    /// A longer run is over, which had so many clicks a minute.
+    /// A run of six or more is over, which had so many clicks a minute.
     Ended(f64),
 }
 
 impl Call {
-    /// At the end of a run. The band's first hit may have passed for one click more.
+    /// At the end of a run. Five say nothing: they are a count-in and the band's first hit, or as often a figure in threes.
     fn after(clicks: Taps) -> Option<Self> {
         match clicks.count() {
-            ..CLICKS => None,
-            count if count <= CLICKS + 1 => Some(Self::Answered),
+            CLICKS => Some(Self::Answered),
+            count if count <= CLICKS + 1 => None,
             _ => clicks.pulse().map(|pulse| Self::Ended(60.0 / pulse.period)),
         }
     }

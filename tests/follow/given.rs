@@ -42,17 +42,6 @@ fn two_bars_of_clicks_give_the_beat_too() {
 }
 
 #[test]
-fn a_count_in_keeps_its_octave_if_the_bands_first_hit_passes_for_a_click() {
-    for bpm in [72.0, 84.0] {
-        let mut take = (Band::steady(bpm, 48).playing("KSKSKSKS").counted_in()).render(RATE);
-        let played = quarters(&take);
-        let [fourth, fifth] = [3, 4].map(|beat| (played[beat].seconds * RATE) as usize);
-        (take.samples).copy_within(fourth..(fourth + fifth) / 2, fifth);
-        assert_kept(&take, &played);
-    }
-}
-
-#[test]
 fn a_count_in_outlasts_a_backbeat_on_the_offbeats() {
     for bpm in [92.0, 116.0, 140.0] {
         let band = Band::steady(bpm, 96).playing(".S.K.S.K").counted_in();
