@@ -1,5 +1,7 @@
 //! Four clicks out of a quiet room, or after talk. They are over before the network could be sure of them.
 
+use std::ops::{Range, RangeInclusive};
+
 use super::FRAME;
 use super::hit::{Hit, SPAN};
 use super::pulse::Pulse;
@@ -7,8 +9,9 @@ use super::recent::{HUSH, HUSHED, Recent};
 use super::taps::Taps;
 
 pub(super) const CLICKS: usize = 4;
-/// More are a click track, whose end says nothing.
-const MOST_CLICKS: usize = 16;
+/// The clicks in an intro: up to four bars of eighths, and the band's first hit. More are a click track.
+/// Five are a count-in and that hit, or as often a figure in threes.
+const INTRO: RangeInclusive<usize> = 6..=33;
 /// The share of the first click's peak that the room stays under in the hush before it.
 const QUIET: f32 = 0.3;
 /// The share of a click's peak that the ring of the click before has fallen under by then.
@@ -26,7 +29,7 @@ const SOFT_LEEWAY: f64 = 0.1;
 /// The strength of attack that a click has in a quiet room, and a syllable seldom.
 const CRISP: f32 = 0.75;
 /// Seconds between clicks: 240 to just over 45 BPM.
-const PERIODS: std::ops::Range<f64> = 0.25..1.33;
+const PERIODS: Range<f64> = 0.25..1.33;
 /// Frames of quiet that are enough between talk and the first click.
 const BREATH: i64 = 10;
 /// Frames in which the network finds any pulse, so that what sounded before them without one was talk.
@@ -99,17 +102,17 @@ pub(super) enum Call {
     GoesOn(Pulse),
     /// The next hit made "one and two and three" of them. The pulse's next step is "four".
     HadAnds(Pulse),
-    /// A run of six or more is over, which had so many clicks a minute.
+    /// A longer intro is over, which had so many clicks a minute.
     Ended(f64),
 }
 
 impl Call {
-    /// At the end of a run. Five say nothing: they are a count-in and the band's first hit, or as often a figure in threes.
+    /// At the end of a run.
     fn after(clicks: Taps) -> Option<Self> {
         match clicks.count() {
             CLICKS => Some(Self::Answered),
-            count if count <= CLICKS + 1 => None,
-            _ => clicks.pulse().map(|pulse| Self::Ended(60.0 / pulse.period)),
+            count if INTRO.contains(&count) => Some(Self::Ended(clicks.pulse()?.per_minute(1))),
+            _ => None,
         }
     }
 }
@@ -125,6 +128,11 @@ pub(super) struct CountIn {
 impl CountIn {
     pub(super) fn is_under_way(&self) -> bool {
         (1..CLICKS).contains(&self.clicks.count())
+    }
+
+    /// Whether only more clicks have come since the four.
+    pub(super) fn goes_on(&self) -> bool {
+        self.clicks.count() > CLICKS
     }
 
     /// Moves on by a frame. `pulseless` is whether the network has lately heard no music.
@@ -193,9 +201,7 @@ impl CountIn {
         if !hit.may_follow(last, false) {
             return Call::after(clicks);
         }
-        if longer.count() <= MOST_CLICKS {
-            (self.clicks, self.last) = (longer, hit);
-        }
+        (self.clicks, self.last) = (longer, hit);
         is_fifth.then_some(Call::GoesOn(Pulse { period, next }))
     }
 

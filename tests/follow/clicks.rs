@@ -15,6 +15,16 @@ fn a_bare_metronome_is_followed() {
 }
 
 #[test]
+fn a_very_fast_metronome_is_not_halved_and_may_change_tempo() {
+    for bpm in [228.0, 233.0, 238.0] {
+        let band = Band::steady(bpm, 96).then(0.9 * bpm, 64);
+        let (played, log) = follow(&band.groove(Groove::Metronome));
+        log.assert_on_the_beat(&played[4..96]);
+        log.assert_on_the_beat(&played[108..]);
+    }
+}
+
+#[test]
 fn a_bare_metronome_keeps_the_count_that_it_started_with() {
     let recounted = |&bpm: &f64| {
         let mut take = Band::steady(bpm, 128)

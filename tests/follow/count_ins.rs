@@ -114,7 +114,7 @@ fn after_an_intro(bpm: f64, bars: usize, clicks: usize) -> Recording {
 
 #[test]
 fn an_intro_of_bare_eighths_or_half_notes_does_not_leave_the_song_in_their_octave() {
-    let eighths = [(84.0, 1, 8), (84.0, 2, 8), (92.0, 2, 8), (108.0, 2, 8)];
+    let eighths = [(84.0, 1, 8), (84.0, 2, 8), (92.0, 4, 8), (108.0, 2, 8)];
     for (bpm, bars, clicks) in eighths.into_iter().chain([(110.0, 4, 2), (126.0, 4, 2)]) {
         let take = after_an_intro(bpm, bars, clicks);
         let log = Stage::new().finish(&take);

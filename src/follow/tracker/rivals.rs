@@ -126,6 +126,10 @@ impl Tracker {
             // Or else its lead would tell as soon as the groove wavered.
             return followed.case.dismiss();
         }
+        // The network halves the fastest metronomes, but only a band can show that clicks were not the beat.
+        if kind == Kind::Octave && !absorb && self.count_in.goes_on() {
+            return followed.case.dismiss();
+        }
         let led = followed.case.doubt();
         let persuaded = match kind {
             _ if parted.is_some_and(|parting| parting.was_just_held(now)) => false,
