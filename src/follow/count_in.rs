@@ -30,6 +30,9 @@ const SOFT_LEEWAY: f64 = 0.1;
 const CRISP: f32 = 0.75;
 /// Seconds between clicks: 240 to just over 45 BPM.
 const PERIODS: Range<f64> = 0.25..1.33;
+/// Seconds within which hits are one sound, and the ratio of power by which a later one takes an earlier one's place.
+const ATTACK: f64 = PERIODS.start / 2.0;
+const OUTDONE: f32 = 4.0;
 /// Frames of quiet that are enough between talk and the first click.
 const BREATH: i64 = 10;
 /// Frames in which the network finds any pulse, so that what sounded before them without one was talk.
@@ -119,30 +122,51 @@ impl Call {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct CountIn {
+    run: Run,
+    /// The hit that stands for the latest sound, and the run as it was before that sound began.
+    sound: Hit,
+    before: Run,
+}
+
+impl CountIn {
+    pub(super) fn is_under_way(&self) -> bool {
+        (1..CLICKS).contains(&self.run.clicks.count())
+    }
+
+    /// Whether only more clicks have come since the four.
+    pub(super) fn goes_on(&self) -> bool {
+        self.run.clicks.count() > CLICKS
+    }
+
+    /// Moves on by a frame. `pulseless` is whether the network has lately heard no music.
+    pub(super) fn hear(&mut self, recent: &Recent, pulseless: bool) -> Option<Call> {
+        if recent.now() - self.run.last.seconds > PERIODS.end + SPAN as f64 * FRAME
+            && let Some(call) = Call::after(std::mem::take(&mut self.run.clicks))
+        {
+            return Some(call);
+        }
+        let hit = Hit::latest(recent)?;
+        let untold = self.run.clicks.count().max(self.before.clicks.count()) < CLICKS;
+        if hit.seconds - self.sound.seconds >= ATTACK {
+            (self.sound, self.before) = (hit, self.run);
+        } else if untold && hit.strength >= CRISP && hit.power() > OUTDONE * self.sound.power() {
+            // A drummer who counts aloud begins each word just before the click.
+            (self.sound, self.run) = (hit, self.before);
+        }
+        self.run.take(hit, recent, pulseless)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Run {
     clicks: Taps,
     last: Hit,
     /// The clicks before the last, the oldest first.
     earlier: [Hit; CLICKS - 1],
 }
 
-impl CountIn {
-    pub(super) fn is_under_way(&self) -> bool {
-        (1..CLICKS).contains(&self.clicks.count())
-    }
-
-    /// Whether only more clicks have come since the four.
-    pub(super) fn goes_on(&self) -> bool {
-        self.clicks.count() > CLICKS
-    }
-
-    /// Moves on by a frame. `pulseless` is whether the network has lately heard no music.
-    pub(super) fn hear(&mut self, recent: &Recent, pulseless: bool) -> Option<Call> {
-        if recent.now() - self.last.seconds > PERIODS.end + SPAN as f64 * FRAME
-            && let Some(call) = Call::after(std::mem::take(&mut self.clicks))
-        {
-            return Some(call);
-        }
-        let hit = Hit::latest(recent)?;
+impl Run {
+    fn take(&mut self, hit: Hit, recent: &Recent, pulseless: bool) -> Option<Call> {
         let (count, leeway) = (self.clicks.count(), hit.leeway());
         if count > 0 && self.is_echo(&hit) {
             return None;
@@ -221,7 +245,7 @@ impl CountIn {
     fn is_echo(&self, hit: &Hit) -> bool {
         let since = hit.seconds - self.last.seconds;
         let loudest = match self.clicks.count() {
-            _ if since < PERIODS.start / 2.0 => ACCENTED,
+            _ if since < ATTACK => ACCENTED,
             // Only the first four clicks must keep within the periods.
             CLICKS.. if since > (1.0 - LEEWAY) * PERIODS.start => ALIKE.recip(),
             _ if since < PERIODS.start => 1.0,
