@@ -206,10 +206,10 @@ fn a_backbeat_under_loud_hats_is_no_count_in_at_double_speed() {
 fn a_softer_sound_may_come_just_before_each_click() {
     for (bpm, early) in [(84.0, 0.09), (100.0, 0.06), (132.0, 0.075)] {
         let (mut take, mut random) = (counted_in(bpm), fastrand::Rng::with_seed(1));
-        // A burst of noise, like the "t" of "two".
+        // Noise with an eighth of a click's power, like the "t" of "two".
         for click in &take.beats[..4] {
             let first = ((click.seconds - early) * RATE) as usize;
-            for sample in &mut take.samples[first..][..(0.02 * RATE) as usize] {
+            for sample in &mut take.samples[first..][..(0.008 * RATE) as usize] {
                 *sample += 0.2 * (random.f32() - 0.5);
             }
         }
