@@ -4,7 +4,7 @@ use super::{Case, Footing, Parting, SETTLED, Tracker};
 use crate::follow::pulse::Pulse;
 use crate::follow::song::NEAR_TEMPO;
 use crate::follow::steps::Steps;
-use crate::follow::{astray, whole_octaves, wrapped};
+use crate::follow::{Basis, astray, whole_octaves, wrapped};
 
 /// Seconds for which a rival must lead: one close by, one under which the clock goes on as before, a new song that
 /// is nothing like the old, any other rival after a break, a new song whose tempo the network wavers over, one whose
@@ -127,7 +127,8 @@ impl Tracker {
             return followed.case.dismiss();
         }
         // The network halves the fastest metronomes, but only a band can show that clicks were not the beat.
-        if kind == Kind::Octave && !absorb && self.count_in.goes_on() {
+        let halves = kind == Kind::Octave && !absorb && rival.period > held.period;
+        if halves && self.count_in.goes_on() {
             return followed.case.dismiss();
         }
         let led = followed.case.doubt();
@@ -150,8 +151,7 @@ impl Tracker {
         };
         followed.case.dismiss();
         if !absorb && (kind != Kind::Near || apart > ANOTHER_NOTE) {
-            // Neither the beat nor the count now goes back to how the song began.
-            (followed.insistence, followed.basis) = (None, None);
+            followed.insistence = None;
         }
         let corrected = followed.keeps_its_phase() || followed.song.bars().is_pinned();
         if corrected && !absorb && matches!(kind, Kind::Offbeat | Kind::Moved) {
@@ -193,6 +193,7 @@ impl Tracker {
                 followed.song.move_to(grid, natural, 1.0, &self.settings);
                 (followed.trust, followed.vouched, followed.sure) = (0.0, false, self.running);
                 (followed.case, followed.footing) = (Case::default(), Footing::Free);
+                followed.basis.take_if(|basis| *basis == Basis::Player);
                 self.count_from_the_opening();
             }
         }

@@ -105,11 +105,29 @@ fn four_clicks_settle_the_octave_before_a_song_but_not_inside_one() {
 }
 
 #[test]
-fn bar_lines_rest_on_a_count_in_only_until_the_clock_turns_round() {
-    for (offbeat, basis) in [(0.05, Some(Basis::Player)), (0.95, None)] {
+fn clicks_that_go_on_do_not_hold_the_clock_against_beats_between_them() {
+    let mut tracker = Tracker::new();
+    for frame in 0..60 * BEAT {
+        // At first the network hears only the clicks.
+        let mut heard = opinion(if frame < 12 * BEAT { frame / 2 } else { frame }, 0.05);
+        heard.tempo.fill(1.0 / TEMPI as f32);
+        if frame > 0 && frame % (2 * BEAT) == 0 {
+            (heard.onset.strength, heard.peak, heard.timbre[5]) = (1.0, 5.0, 1.0);
+        }
+        tracker.take(&heard, (frame > 10 * BEAT).then_some(CLOCK));
+    }
+    assert!(tracker.count_in.goes_on());
+    assert_near(tracker.aim().expect("a pulse").bpm.get(), 125.0);
+}
+
+#[test]
+fn bar_lines_rest_on_a_count_in_only_while_the_clock_keeps_to_its_pulse() {
+    for (thirds, basis) in [(3, Some(Basis::Player)), (2, None)] {
         let mut tracker = after_clicks(false);
         for frame in 11 * BEAT..40 * BEAT {
-            tracker.take(&opinion(frame, offbeat), Some(CLOCK));
+            let mut heard = opinion(frame * thirds / 3, 0.05);
+            heard.tempo.fill(1.0 / TEMPI as f32);
+            tracker.take(&heard, Some(CLOCK));
         }
         let line = tracker.bar_line(Seconds(20.0));
         assert_eq!(line.map(|line| line.basis), basis);
