@@ -105,12 +105,12 @@ pub(super) enum Call {
     GoesOn(Pulse),
     /// The next hit made "one and two and three" of them. The pulse's next step is "four".
     HadAnds(Pulse),
-    /// A longer intro is over, which had so many clicks a minute.
+    /// The band has come in after a longer intro, which had so many clicks a minute.
     Ended(f64),
 }
 
 impl Call {
-    /// At the end of a run.
+    /// When another sound ends a run.
     fn after(clicks: Taps) -> Option<Self> {
         match clicks.count() {
             CLICKS => Some(Self::Answered),
@@ -141,11 +141,12 @@ impl CountIn {
     /// Moves on by a frame. `pulseless` is whether the network has lately heard no music.
     pub(super) fn hear(&mut self, recent: &Recent, pulseless: bool) -> Option<Call> {
         if recent.now() - self.run.last.seconds > PERIODS.end + SPAN as f64 * FRAME
-            && let Some(call) = Call::after(std::mem::take(&mut self.run.clicks))
+            && std::mem::take(&mut self.run.clicks).count() == CLICKS
         {
-            return Some(call);
+            return Some(Call::Answered);
         }
         let hit = Hit::latest(recent)?;
+        // A call cannot be taken back.
         let untold = self.run.clicks.count().max(self.before.clicks.count()) < CLICKS;
         if hit.seconds - self.sound.seconds >= ATTACK {
             (self.sound, self.before) = (hit, self.run);

@@ -87,7 +87,7 @@ struct Followed {
     /// The second of its first sound, if that was heard. A slow song's tempo may be found only once
     /// that frame is no longer kept.
     opening: Option<f64>,
-    /// Of the count with which it began, or that a tempo range has made of it. A count-in is none for another tempo.
+    /// Of the count with which it began, or that a tempo range has made of it. A count-in's lapses with its tempo.
     basis: Option<Basis>,
     /// The second at which the player last pressed One.
     named: Option<f64>,

@@ -53,6 +53,18 @@ fn a_very_slow_metronome_is_neither_missed_nor_doubled() {
 }
 
 #[test]
+fn a_metronome_may_pause_without_losing_its_octave() {
+    for bpm in [48.0, 51.0, 233.0] {
+        let mut take = Band::steady(bpm, 88).groove(Groove::Metronome).render(RATE);
+        let pause = [32, 44].map(|beat| ((take.beats[beat].seconds - 0.1) * RATE) as usize);
+        take.samples[pause[0]..pause[1]].fill(0.0);
+        let log = Stage::new().finish(&take);
+        assert_eq!(log.times_of(Midi::Start).len(), 1);
+        log.assert_on_the_beat(&take.beats[8..]);
+    }
+}
+
+#[test]
 fn a_very_slow_metronome_may_have_a_loud_slap_back() {
     for (bpm, delay) in [(40.0, 0.15), (43.0, 0.22)] {
         let mut take = Band::steady(bpm, 24).groove(Groove::Metronome).render(RATE);
