@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::FRAME;
-use super::hit::{Hit, SPAN};
+use super::hit::{ATTACK, Hit, SPAN};
 use super::pulse::Pulse;
 use super::recent::{HUSH, HUSHED, Recent};
 use super::taps::Taps;
@@ -30,8 +30,7 @@ const SOFT_LEEWAY: f64 = 0.1;
 const CRISP: f32 = 0.75;
 /// Seconds between clicks: 240 to just over 45 BPM.
 const PERIODS: Range<f64> = 0.25..1.33;
-/// Seconds within which hits are one sound, and the ratio of power by which a later one takes an earlier one's place.
-const ATTACK: f64 = PERIODS.start / 2.0;
+/// The ratio of power by which a later hit of one sound takes an earlier one's place.
 const OUTDONE: f32 = 4.0;
 /// Frames of quiet that are enough between talk and the first click.
 const BREATH: i64 = 10;

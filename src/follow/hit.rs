@@ -6,6 +6,8 @@ use crate::listen::{Timbre, is_boomy, likeness, sum};
 
 /// Frames over which a hit is measured: that of its attack, and one on each side.
 pub(super) const SPAN: i64 = 3;
+/// Seconds within which hits are one sound.
+pub(super) const ATTACK: f64 = 0.125;
 /// The least strength of a hit's attack.
 const SHARP: f32 = 0.5;
 /// How like the one before a click sounds, as a cosine. Sticks pass, though no two strokes are the same and

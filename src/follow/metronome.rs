@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::hit::{Hit, SPAN};
+use super::hit::{ATTACK, Hit, SPAN};
 use super::pulse::Pulse;
 use super::recent::Recent;
 use super::taps::Taps;
@@ -16,8 +16,7 @@ pub(super) const PROOF: usize = 8;
 /// Frames before a click, and the share of its peak that they stay under.
 const BARE: i64 = 25;
 const QUIET: f32 = 0.3;
-/// A hit is part of the last click within so many seconds, and within so many its slap-back if it is any softer.
-const ATTACK: f64 = 0.125;
+/// Seconds within which a hit that is any softer is the last click's slap-back.
 const SLAP: f64 = 0.25;
 /// The share of the click's peak that a later echo stays under.
 const ECHO: f32 = 0.5;
