@@ -11,12 +11,11 @@ const BINS: usize = 432;
 /// Bins of a band that are weighed at a time, and bands that are summed side by side.
 const RUN: usize = 4;
 /// The bins that a run can reach.
-const ROOM: usize = 2 * u8::MAX as usize + RUN;
+pub(super) const ROOM: usize = 2 * u8::MAX as usize + RUN;
 
 pub(super) struct Bands {
     /// For each few bands in a row, as many runs as the widest needs.
     groups: Vec<Vec<Runs>>,
-    powers: [f32; ROOM],
 }
 
 /// Some bins of each band of a group.
@@ -83,7 +82,6 @@ impl Bands {
         };
         Self {
             groups: (0..bands).step_by(RUN).map(group).collect(),
-            powers: [0.0; _],
         }
     }
 
@@ -93,17 +91,15 @@ impl Bands {
         BINS.min(2 * usize::from(starts.fold(0, u8::max)) + RUN)
     }
 
-    /// From the bins' real and imaginary parts.
-    pub(super) fn measure(&mut self, bins: [&[f32]; 2], magnitudes: &mut [f32]) {
-        measure(bins, &self.groups, &mut self.powers, magnitudes);
+    /// From the bins' powers, which must fill the `ROOM`.
+    pub(super) fn measure(&self, powers: &[f32], magnitudes: &mut [f32]) {
+        measure(&self.groups, powers, magnitudes);
     }
 }
 
 vectorised! {
-    fn measure([real, imaginary]: [&[f32]; 2], groups: &[Vec<Runs>], powers: &mut [f32; ROOM], magnitudes: &mut [f32]) {
-        for (power, (real, imaginary)) in powers.iter_mut().zip(real.iter().zip(imaginary)) {
-            *power = real * real + imaginary * imaginary;
-        }
+    fn measure(groups: &[Vec<Runs>], powers: &[f32], magnitudes: &mut [f32]) {
+        let powers = &powers[..ROOM];
         for (group, magnitudes) in groups.iter().zip(magnitudes.as_chunks_mut().0) {
             let mut sums = [f32x4::ZERO; RUN];
             for runs in group {
@@ -128,9 +124,12 @@ mod tests {
         for there in [3, 161, 321, 883] {
             let mut random = fastrand::Rng::with_seed(1);
             let real: Vec<f32> = (0..there.min(BINS)).map(|_| random.f32()).collect();
-            let (mut bands, mut found) = (Bands::new(64, there, centre), [f32::NAN; 64]);
+            let (bands, mut found) = (Bands::new(64, there, centre), [f32::NAN; 64]);
             let given = &real[..real.len().min(bands.bins())];
-            bands.measure([given, given], &mut found);
+            // What lies beyond the bins that they need must count for nothing.
+            let powers: [f32; ROOM] =
+                floats(|bin| given.get(bin).map_or(9.0, |real| 2.0 * real * real));
+            bands.measure(&powers, &mut found);
             for (band, found) in (0..).zip(found) {
                 let [lower, middle, upper] = [0, 1, 2].map(|n| centre(f64::from(band + n)));
                 let power = |(bin, &real): (i32, &f32)| {

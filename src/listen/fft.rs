@@ -20,12 +20,11 @@ type Parts = [Vec<f32>; 2];
 pub(super) struct LowBins {
     fft: Arc<dyn Fft<f32>>,
     taper: Vec<f32>,
-    /// For each bin above DC, the delay of an odd sample, as a turn. An odd length is not paired, and has none.
+    /// For each bin, the delay of an odd sample, as a turn.
     turns: Parts,
     /// The transform, and after it its first bin again.
     packed: Vec<Complex32>,
     scratch: Vec<Complex32>,
-    bins: Parts,
 }
 
 impl LowBins {
@@ -37,48 +36,70 @@ impl LowBins {
         // Untangling doubles the bins.
         let gain = if paired { 1.0 } else { 2.0 } / length as f64;
         let hann = |n| ((1.0 - angle(n).cos()) * gain) as f32;
-        let turned = (DC_BINS..count).filter(|_| paired).map(angle);
-        let turns = |part: fn(f64) -> f64| turned.clone().map(|by| -part(by) as f32).collect();
+        let turns = |part: fn(f64) -> f64| (0..count).map(|n| -part(angle(n)) as f32).collect();
         Self {
             taper: (0..length).map(hann).collect(),
             turns: [turns(f64::sin), turns(f64::cos)],
             packed: vec![Complex32::ZERO; fft.len() + 1],
             scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
-            bins: [vec![0.0; count], vec![0.0; count]],
             fft,
         }
     }
 
-    /// Their real and imaginary parts, as of the last `transform`.
-    pub(super) fn bins(&self) -> [&[f32]; 2] {
-        [&self.bins[0], &self.bins[1]]
+    /// Whether the samples are transformed in pairs. An odd number cannot be.
+    fn is_paired(&self) -> bool {
+        self.fft.len() < self.taper.len()
     }
 
     pub(super) fn transform(&mut self, samples: &[f32]) {
-        let (length, [real, imaginary]) = (self.fft.len(), &mut self.bins);
+        let (length, paired) = (self.fft.len(), self.is_paired());
         let packed = &mut self.packed[..length];
         // Taking a constant away changes only the bins of DC. But DC alone then leaves no rounding noise in the others.
         let dc = samples[0];
-        if length == self.taper.len() {
+        if paired {
+            pair(samples, dc, &self.taper, packed);
+        } else {
             for ((packed, sample), taper) in packed.iter_mut().zip(samples).zip(&self.taper) {
                 *packed = ((sample - dc) * taper).into();
             }
-            self.fft.process_with_scratch(packed, &mut self.scratch);
-            for bin in DC_BINS..real.len() {
-                (real[bin], imaginary[bin]) = (packed[bin].re, packed[bin].im);
-            }
-        } else {
-            pair(samples, dc, &self.taper, packed);
-            self.fft.process_with_scratch(packed, &mut self.scratch);
-            self.packed[length] = self.packed[0];
-            untangle(
-                &self.packed,
-                &self.turns,
-                &mut real[DC_BINS..],
-                &mut imaginary[DC_BINS..],
-            );
         }
+        self.fft.process_with_scratch(packed, &mut self.scratch);
+        self.packed[length] = self.packed[0];
     }
+
+    /// Fills in the lowest bins of the last `transform`, as far as there are any.
+    pub(super) fn bins(&self, bins: &mut [Complex32]) {
+        let count = bins.len().min(self.turns[0].len());
+        if self.is_paired() {
+            untangle(&self.packed, &self.turns, &mut bins[..count]);
+        } else {
+            bins[..count].copy_from_slice(&self.packed[..count]);
+        }
+        bins[..DC_BINS].fill(Complex32::ZERO);
+    }
+
+    /// The same for their squared magnitudes. There must be room up to half the rate, even where they are not wanted.
+    pub(super) fn powers(&self, powers: &mut [f32]) {
+        let (length, count) = (self.fft.len(), self.turns[0].len());
+        if self.is_paired() {
+            // The middle bin is its own mirror image. If there is none, this one is written again.
+            powers[length / 2] = 4.0 * self.packed[length / 2].norm_sqr();
+            let pairs = count.min(length.div_ceil(2));
+            let (low, high) = powers[..=length].split_at_mut(length + 1 - pairs);
+            untangle_powers(&self.packed, &self.turns, low, high);
+        } else {
+            for (power, bin) in powers.iter_mut().zip(&self.packed[..count]) {
+                *power = bin.norm_sqr();
+            }
+        }
+        powers[..DC_BINS].fill(0.0);
+    }
+}
+
+/// The spectrum of the even samples at a bin, and that of the odd ones, delayed.
+#[inline(always)]
+fn halves(own: Complex32, mirrored: Complex32, turn: Complex32) -> (Complex32, Complex32) {
+    (own + mirrored.conj(), turn * (own - mirrored.conj()))
 }
 
 vectorised! {
@@ -91,16 +112,26 @@ vectorised! {
 }
 
 vectorised! {
-    fn untangle(packed: &[Complex32], turns: &Parts, real: &mut [f32], imaginary: &mut [f32]) {
-        let count = real.len();
-        let (rising, imaginary) = (&packed[DC_BINS..][..count], &mut imaginary[..count]);
-        let falling = &packed[packed.len() - DC_BINS - count..][..count];
+    fn untangle(packed: &[Complex32], turns: &Parts, bins: &mut [Complex32]) {
+        let count = bins.len();
+        let (rising, falling) = (&packed[..count], &packed[packed.len() - count..][..count]);
         let turns = [&turns[0][..count], &turns[1][..count]];
         for bin in 0..count {
-            let (own, mirrored) = (rising[bin], falling[count - 1 - bin].conj());
-            let turn = Complex32::new(turns[0][bin], turns[1][bin]);
-            let Complex32 { re, im } = own + mirrored + turn * (own - mirrored);
-            (real[bin], imaginary[bin]) = (re, im);
+            let (even, odd) = halves(rising[bin], falling[count - 1 - bin], Complex32::new(turns[0][bin], turns[1][bin]));
+            bins[bin] = even + odd;
+        }
+    }
+}
+
+vectorised! {
+    /// A bin and its mirror image are the sum and the difference of the same halves.
+    fn untangle_powers(packed: &[Complex32], turns: &Parts, low: &mut [f32], high: &mut [f32]) {
+        let count = high.len();
+        let (rising, falling) = (&packed[..count], &packed[packed.len() - count..][..count]);
+        let (turns, low) = ([&turns[0][..count], &turns[1][..count]], &mut low[..count]);
+        for (bin, (high, &falling)) in high.iter_mut().zip(falling).rev().enumerate() {
+            let (even, odd) = halves(rising[bin], falling, Complex32::new(turns[0][bin], turns[1][bin]));
+            (low[bin], *high) = ((even + odd).norm_sqr(), (even - odd).norm_sqr());
         }
     }
 }
@@ -111,22 +142,28 @@ mod tests {
 
     #[test]
     fn the_bins_are_those_of_a_plain_fourier_sum_at_even_and_odd_lengths() {
-        for (length, wanted) in [(4, 432), (5, 432), (320, 432), (441, 432), (1764, 432)] {
+        for (length, wanted) in [4, 5, 6, 320, 441, 882, 960, 1764].map(|length| (length, 432)) {
             let mut random = fastrand::Rng::with_seed(1);
             let samples: Vec<f32> = (0..length).map(|_| random.f32() - 0.5).collect();
             let mut low = LowBins::new(&mut FftPlanner::new(), length, wanted);
             low.transform(&samples);
-            let [real, imaginary] = low.bins();
-            assert_eq!(real.len(), wanted.min(length / 2 + 1));
-            for bin in DC_BINS..real.len() {
-                let found = Complex32::new(real[bin], imaginary[bin]);
+            let (mut bins, mut powers) = (vec![Complex32::ONE; length], vec![1.0; length]);
+            low.bins(&mut bins);
+            low.powers(&mut powers);
+            assert_eq!(bins[..DC_BINS], [Complex32::ZERO; DC_BINS]);
+            assert_eq!(powers[..DC_BINS], [0.0; DC_BINS]);
+            for bin in DC_BINS..wanted.min(length / 2 + 1) {
                 let term = |n: usize| {
                     let angle = -TAU * (bin * n % length) as f64 / length as f64;
                     let hann = (1.0 - (TAU * n as f64 / length as f64).cos()) * 2.0 / length as f64;
                     Complex32::from_polar(samples[n] * hann as f32, angle as f32)
                 };
                 let sum: Complex32 = (0..length).map(term).sum();
-                assert!((found - sum).norm() < 1e-5, "bin {bin} of {length}");
+                let errors = [(bins[bin] - sum).norm(), powers[bin].sqrt() - sum.norm()];
+                assert!(
+                    errors.iter().all(|error| error.abs() < 1e-5),
+                    "bin {bin} of {length}"
+                );
             }
         }
     }

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-use super::bands::Bands;
+use super::bands::{Bands, ROOM};
 use super::fft::LowBins;
+use super::vector::vectorised;
 
 pub(super) const BANDS: usize = 64;
 pub(super) const PITCHES: usize = 60;
@@ -17,10 +18,12 @@ const LOWEST_NOTE: f64 = 28.0;
 /// One window, and the 160 ms that tell semitones apart, in samples at 3.2 kHz.
 const LOW_WINDOW: usize = 128;
 const LONG_WINDOW: usize = 512;
+const HALF: usize = LOW_WINDOW / 2;
 
 /// A windowed FFT, summed into bands.
 struct Analyser {
     fft: LowBins,
+    powers: Vec<f32>,
     bands: Bands,
 }
 
@@ -35,13 +38,15 @@ impl Analyser {
         let bands = Bands::new(bands, length / 2 + 1, centre);
         Self {
             fft: LowBins::new(planner, length, bands.bins()),
+            powers: vec![0.0; ROOM.max(length / 2 + 1)],
             bands,
         }
     }
 
     fn measure(&mut self, samples: &[f32], magnitudes: &mut [f32]) {
         self.fft.transform(samples);
-        self.bands.measure(self.fft.bins(), magnitudes);
+        self.fft.powers(&mut self.powers);
+        self.bands.measure(&self.powers, magnitudes);
     }
 }
 
@@ -51,7 +56,7 @@ pub(super) struct Spectrum {
     inverse: Arc<dyn Fft<f32>>,
     scratch: Vec<Complex32>,
     /// The signal at 3.2 kHz, and after it half a window that the next frame completes.
-    low: [f32; LONG_WINDOW + LOW_WINDOW / 2],
+    low: [f32; LONG_WINDOW + HALF],
     magnitudes: [f32; BANDS + PITCHES],
 }
 
@@ -79,27 +84,29 @@ impl Spectrum {
 
     /// The bands, then the semitones.
     pub(super) fn measure(&mut self, window: &[f32]) -> &[f32; BANDS + PITCHES] {
-        const HALF: usize = LOW_WINDOW / 2;
         let (bands, pitches) = self.magnitudes.split_at_mut(BANDS);
         self.short.measure(window, bands);
 
         // Hann windows a half apart add up to one, so overlapping the low bins decimates the signal.
         // The negative frequencies are left out, which halves the real part.
         let mut decimated = [Complex32::ZERO; LOW_WINDOW];
-        let [real, imaginary] = self.short.fft.bins();
-        for (low, (&real, &imaginary)) in
-            (decimated[..HALF].iter_mut()).zip(real.iter().zip(imaginary))
-        {
-            *low = Complex32::new(real, imaginary) * 0.5;
-        }
+        self.short.fft.bins(&mut decimated[..HALF]);
         self.inverse
             .process_with_scratch(&mut decimated, &mut self.scratch);
-        self.low.copy_within(HALF.., 0);
-        self.low[LONG_WINDOW..].fill(0.0);
-        for (low, sample) in self.low[LONG_WINDOW - HALF..].iter_mut().zip(&decimated) {
-            *low += sample.re;
-        }
+        overlap(&decimated, &mut self.low);
         self.long.measure(&self.low, pitches);
         &self.magnitudes
+    }
+}
+
+vectorised! {
+    /// Moves the low signal on by half a window, and adds a new one.
+    fn overlap(window: &[Complex32; LOW_WINDOW], low: &mut [f32; LONG_WINDOW + HALF]) {
+        low.copy_within(HALF..LONG_WINDOW, 0);
+        let (whole, unfinished) = low[LONG_WINDOW - HALF..].split_at_mut(HALF);
+        for n in 0..HALF {
+            whole[n] = unfinished[n] + 0.5 * window[n].re;
+            unfinished[n] = 0.5 * window[HALF + n].re;
+        }
     }
 }

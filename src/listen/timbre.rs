@@ -1,6 +1,6 @@
 //! A frame's power in a few ranges of pitch. Unlike the network's input, it owes nothing to the frames before.
 
-use super::spectrum::BANDS;
+use super::spectrum::{BANDS, PITCHES};
 use super::vector::{dot, floats, sum};
 
 const RANGES: usize = 8;
@@ -12,11 +12,9 @@ const BOOMY: f32 = 0.2;
 pub(crate) type Timbre = [f32; RANGES];
 
 /// From the bands' magnitudes.
-pub(super) fn timbre(magnitudes: &[f32]) -> Timbre {
-    floats(|range| {
-        let bands = &magnitudes[EDGES[range]..EDGES[range + 1]];
-        dot(bands, bands)
-    })
+pub(super) fn timbre(magnitudes: &[f32; BANDS + PITCHES]) -> Timbre {
+    let powers: [f32; BANDS] = floats(|band| magnitudes[band] * magnitudes[band]);
+    floats(|range| powers[EDGES[range]..EDGES[range + 1]].iter().sum())
 }
 
 pub(crate) fn is_boomy(timbre: &Timbre) -> bool {
