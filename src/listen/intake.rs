@@ -1,7 +1,8 @@
 //! Two channels of anything a host may send, made into frames of clean mono.
 
 use super::Evidence;
-use super::vector::{average, furthest, sum, variance, vectorised};
+use super::swing::Swing;
+use super::vector::{average_each, vectorised};
 use crate::time::SampleRate;
 
 /// Samples outside this range are faults or denormals, not sound. It spans -180 to +24 dBFS.
@@ -34,6 +35,18 @@ struct Polarity {
     powers: [f32; 2],
     /// The one that is listened to: the side, if left and right are in antiphase.
     heard: usize,
+}
+
+impl Polarity {
+    /// The mid, or the side if the channels would cancel, given their powers in a frame.
+    fn choose(&mut self, powers: [f32; 2]) -> usize {
+        average_each(&mut self.powers, &powers, POLARITY_FRAMES);
+        let other = MID + SIDE - self.heard;
+        if self.powers[other] > LOUDER * self.powers[self.heard] {
+            self.heard = other;
+        }
+        self.heard
+    }
 }
 
 /// The samples in the frame with this number.
@@ -91,7 +104,10 @@ impl Intake {
         self.window.copy_within(length.., 0);
         let newest = self.window.len() - length;
         let frame = self.channels.each_ref().map(|channel| &channel[..length]);
-        self.peak = choose(frame, &mut self.polarity, &mut self.window[newest..]);
+        let swings = frame.map(Swing::of);
+        let heard = self.polarity.choose(swings.map(|swing| swing.power));
+        self.window[newest..].copy_from_slice(frame[heard]);
+        self.peak = swings[heard].peak;
         if self.frames == 1 {
             // Any DC was there before. As a step up from zero it would drown a quiet band for seconds.
             let (before, first) = self.window.split_at_mut(newest);
@@ -110,22 +126,5 @@ vectorised! {
         for ((&left, &right), (mid, side)) in left.iter().zip(right).zip(mid.iter_mut().zip(side)) {
             (*mid, *side) = (half(left) + half(right), half(left) - half(right));
         }
-    }
-}
-
-vectorised! {
-    /// Copies out the mid, or the side if the channels would cancel. Returns its peak.
-    fn choose(frame: [&[f32]; 2], polarity: &mut Polarity, mono: &mut [f32]) -> f32 {
-        let mut dc = [0.0; 2];
-        for channel in [MID, SIDE] {
-            dc[channel] = sum(frame[channel]) / mono.len() as f32;
-            average(&mut polarity.powers[channel], variance(frame[channel], dc[channel]), POLARITY_FRAMES);
-        }
-        let other = MID + SIDE - polarity.heard;
-        if polarity.powers[other] > LOUDER * polarity.powers[polarity.heard] {
-            polarity.heard = other;
-        }
-        mono.copy_from_slice(frame[polarity.heard]);
-        furthest(frame[polarity.heard], dc[polarity.heard])
     }
 }

@@ -22,6 +22,7 @@ mod products;
 mod slope;
 mod spectrum;
 mod step;
+mod swing;
 #[cfg(test)]
 mod tests;
 mod timbre;

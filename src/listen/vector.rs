@@ -134,13 +134,6 @@ pub(crate) fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
     reduce(a, b, |a, b| (a - b) * (a - b), |a, b| a + b)
 }
 
-/// The mean is taken away first: afterwards, rounding would swamp a quiet signal on DC.
-#[inline(always)]
-pub(super) fn variance(values: &[f32], mean: f32) -> f32 {
-    let square = |value: f32x4, _| (value - mean) * (value - mean);
-    reduce(values, values, square, |a, b| a + b) / values.len() as f32
-}
-
 /// In a loop over rows, the compiler would take one value from each row instead.
 #[inline(always)]
 pub(super) fn multiply(values: &mut [f32], factor: f32) {
