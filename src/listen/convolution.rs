@@ -1,15 +1,14 @@
 //! A dilated convolution that remembers only a few channels of each frame: the twin of
 //! `training/listener/bottleneck.py`.
 
-use super::dense::{Dense, Weights, in_units};
+use super::dense::{Dense, Weights, rounded};
 use super::network::{NORMAL_UNIT, WIDTH};
 use super::vector::floats;
 
 const TAPS: usize = 4;
 const KEPT: usize = 16;
-/// A kept channel is cut off here, beyond what the shipped weights can reach, so that its units fit sixteen bits.
-const LIMIT: f32 = 32.0;
-const UNIT: f32 = LIMIT / 32_000.0;
+/// What one unit of a kept channel is worth. Sixteen bits then reach further than the shipped weights can.
+const UNIT: f32 = 1e-3;
 
 pub(super) struct Convolution {
     dilation: usize,
@@ -37,8 +36,8 @@ impl Convolution {
     pub(super) fn read(weights: &mut Weights, dilation: usize) -> Self {
         Self {
             dilation,
-            project: Dense::read(weights),
-            taps: Dense::read(weights),
+            project: Dense::read(weights).in_units(NORMAL_UNIT, UNIT),
+            taps: Dense::read(weights).in_units(UNIT, 1.0),
         }
     }
 
@@ -49,14 +48,14 @@ impl Convolution {
     /// The rectified outputs for a normalised input.
     #[inline(always)]
     pub(super) fn apply(&self, input: &[i16; WIDTH], past: &mut Past, frame: u64) -> [f32; WIDTH] {
-        let kept = self.project.apply_whole(input, NORMAL_UNIT);
-        let kept: [f32; KEPT] = floats(|channel| kept[channel].clamp(-LIMIT, LIMIT));
-        *past.of(frame as usize) = in_units(&kept, UNIT);
         let mut heard = [0; TAPS * KEPT];
-        for (tap, heard) in heard.as_chunks_mut().0.iter_mut().enumerate() {
+        for (tap, heard) in heard.as_chunks_mut().0.iter_mut().enumerate().skip(1) {
             *heard = *past.of((frame as usize).wrapping_sub(tap * self.dilation));
         }
-        let output = self.taps.apply_whole(&heard, UNIT);
+        let kept = rounded(&self.project.apply_whole(input), 1.0);
+        *past.of(frame as usize) = kept;
+        heard[..KEPT].copy_from_slice(&kept);
+        let output = self.taps.apply_whole(&heard);
         floats(|channel| output[channel].max(0.0))
     }
 }

@@ -22,6 +22,7 @@ impl Weights {
 }
 
 /// Its outputs are summed in blocks of so many `TILES`. Four are fastest, unless they would be partly empty.
+#[repr(C, align(32))]
 pub(super) struct Dense<const INPUTS: usize, const OUTPUTS: usize, const TILES: usize = 4> {
     biases: [f32; OUTPUTS],
     /// What one unit of each output's weights is worth.
@@ -35,7 +36,7 @@ impl<const INPUTS: usize, const OUTPUTS: usize, const TILES: usize> Dense<INPUTS
 
     /// The biases, then each input's weights.
     pub(super) fn read(weights: &mut Weights) -> Self {
-        const { assert!(INPUTS.is_multiple_of(2) && INPUTS <= 512 && matches!(TILES, 1 | 2 | 4)) };
+        const { assert!(INPUTS.is_multiple_of(2) && INPUTS <= 512 && matches!(TILES, 1..=4)) };
         let biases = weights.floats();
         let stored: Vec<[f32; OUTPUTS]> = (0..INPUTS).map(|_| weights.floats()).collect();
         let largest = (stored.iter()).fold([1e-6; OUTPUTS], |largest, row| {
@@ -61,22 +62,37 @@ impl<const INPUTS: usize, const OUTPUTS: usize, const TILES: usize> Dense<INPUTS
         }
     }
 
+    /// The same layer for inputs and outputs that are counted in other units, given what one of each is worth.
+    pub(super) fn in_units(self, input: f32, output: f32) -> Self {
+        Self {
+            biases: self.biases.map(|bias| bias / output),
+            units: self.units.map(|unit| unit * input / output),
+            ..self
+        }
+    }
+
     #[inline(always)]
     pub(super) fn apply(&self, input: &[f32]) -> [f32; OUTPUTS] {
         let input = &input[..INPUTS];
         let unit = (furthest(input, 0.0) + 1e-6) / f32::from(i16::MAX);
-        self.apply_whole(&in_units(input, unit), unit)
+        let sums = self.sums(&rounded(input, unit.recip()));
+        floats(|n| sums[n] as f32 * unit * self.units[n] + self.biases[n])
     }
 
-    /// To inputs in whole units, given what one is worth.
     #[inline(always)]
-    pub(super) fn apply_whole(&self, input: &[i16; INPUTS], unit: f32) -> [f32; OUTPUTS] {
+    pub(super) fn apply_whole(&self, input: &[i16; INPUTS]) -> [f32; OUTPUTS] {
+        let sums = self.sums(input);
+        floats(|n| sums[n] as f32 * self.units[n] + self.biases[n])
+    }
+
+    #[inline(always)]
+    fn sums(&self, input: &[i16; INPUTS]) -> [i32; OUTPUTS] {
         let mut whole = [0; OUTPUTS];
         for (block, whole) in whole.chunks_mut(Self::BLOCK).enumerate() {
             let sums = sums(&self.rows[block * INPUTS / 2..], input.as_chunks().0);
             whole.copy_from_slice(&sums.as_flattened()[..whole.len()]);
         }
-        floats(|n| whole[n] as f32 * unit * self.units[n] + self.biases[n])
+        whole
     }
 
     /// With negative outputs cut to zero.
@@ -87,12 +103,13 @@ impl<const INPUTS: usize, const OUTPUTS: usize, const TILES: usize> Dense<INPUTS
     }
 }
 
-/// The values in whole units, which must fit sixteen bits.
+/// The nearest whole numbers to the scaled values, cut off to fit sixteen bits.
 #[inline(always)]
-pub(super) fn in_units<const N: usize>(values: &[f32], unit: f32) -> [i16; N] {
-    let (mut whole, scale) = ([0; N], unit.recip());
+pub(super) fn rounded<const N: usize>(values: &[f32], scale: f32) -> [i16; N] {
+    let mut whole = [0; N];
     for (whole, value) in whole.iter_mut().zip(values) {
-        *whole = nearest(value * scale).1 as i16;
+        let (_, nearest) = nearest(value * scale);
+        *whole = nearest.clamp(i16::MIN.into(), i16::MAX.into()) as i16;
     }
     whole
 }

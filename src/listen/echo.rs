@@ -71,7 +71,7 @@ impl Echo {
         Self {
             priors: from_fn(|_| weights.floats()),
             sharpness: weights.floats(),
-            project: Dense::read(weights),
+            project: Dense::read(weights).in_units(NORMAL_UNIT, 1.0),
             profile: Dense::read(weights),
             merge: Dense::read(weights),
         }
@@ -85,7 +85,7 @@ impl Echo {
         frame: u64,
     ) -> [f32; WIDTH] {
         let now = (frame % KEPT as u64) as usize;
-        let projected = self.project.apply_whole(input, NORMAL_UNIT);
+        let projected = self.project.apply_whole(input);
         let key: [f32; KEY] = normalised(&floats(|channel| projected[channel]));
         let values = Values(floats(|channel| projected[KEY + channel]));
         (past.values[now], past.values[now + KEPT]) = (values, values);

@@ -3,11 +3,11 @@
 use std::sync::LazyLock;
 
 use super::convolution::{Convolution, Past};
-use super::dense::{Dense, Weights, in_units};
+use super::dense::{Dense, Weights, rounded};
 use super::echo::{Echo, Echoes};
 use super::features::FEATURES;
 use super::hearing::{Hearing, LOGITS};
-use super::vector::{floats, normalised, vectorised};
+use super::vector::{floats, normalised, rms, vectorised};
 
 pub(super) const WIDTH: usize = 64;
 /// What one unit of a layer's input is worth. At an RMS of one, no channel can pass the root of their number.
@@ -25,7 +25,7 @@ static MODEL: LazyLock<Model> =
 struct Model {
     stem: (Dense<FEATURES, STEM>, Dense<STEM, WIDTH>),
     layers: Vec<Layer>,
-    heads: (Dense<WIDTH, HEADS, 2>, Dense<HEADS, LOGITS, 2>),
+    heads: (Dense<WIDTH, HEADS, 3>, Dense<HEADS, LOGITS, 3>),
 }
 
 enum Layer {
@@ -103,7 +103,7 @@ vectorised! {
     fn forward(model: &Model, stages: &mut [Stage], features: &[f32; FEATURES], frame: u64) -> ([f32; WIDTH], [f32; LOGITS]) {
         let mut x = model.stem.1.apply(&model.stem.0.rectified(features));
         for stage in stages {
-            let input = in_units(&normalised(&x), NORMAL_UNIT);
+            let input = rounded(&x, NORMAL_UNIT.recip() / rms(&x));
             let change = match stage {
                 Stage::Convolution(convolution, past) => convolution.apply(&input, past, frame),
                 Stage::Echo(echo, past) => echo.apply(&input, past, frame),

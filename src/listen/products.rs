@@ -1,6 +1,6 @@
 //! The network's inner loop: sums of 8-bit weights times 16-bit inputs. They are exact, so every processor agrees.
 //!
-//! `sums` takes a row of one, two or four `Tile`s for each pair of inputs. More than 256 pairs could overflow.
+//! `sums` takes a row of one to four `Tile`s for each pair of inputs. More than 256 pairs could overflow.
 
 #[cfg(any(test, not(target_arch = "x86_64")))]
 mod portable;

@@ -146,10 +146,16 @@ pub(super) fn multiply(values: &mut [f32], factor: f32) {
     }
 }
 
+/// With a floor, so that it can be divided by.
+#[inline(always)]
+pub(super) fn rms<const N: usize>(values: &[f32; N]) -> f32 {
+    (dot(values, values) / N as f32 + 1e-4).sqrt()
+}
+
 /// The values at an RMS of one.
 #[inline(always)]
 pub(super) fn normalised<const N: usize>(values: &[f32; N]) -> [f32; N] {
-    let scale = (dot(values, values) / N as f32 + 1e-4).sqrt().recip();
+    let scale = rms(values).recip();
     floats(|index| values[index] * scale)
 }
 

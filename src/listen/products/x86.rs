@@ -4,6 +4,7 @@
 //! whole, and again for its high byte alone. The low byte's sum is what is left of the first without the second.
 
 use std::arch::x86_64::*;
+use std::ptr;
 
 use bytemuck::{Pod, Zeroable, cast, cast_slice, pod_read_unaligned};
 use wide::{i16x8, i32x4};
@@ -13,7 +14,10 @@ use super::{Pairs, Sums, TILE};
 const HALF: usize = TILE / 2;
 /// What is added to a low byte, so that it never borrows from the high one.
 const LIFT: i16 = 128;
-/// The registers of a row that are summed at a time. Each has two sums, and SSE2 and AVX2 have sixteen registers.
+/// Bytes in a line of the cache, and by which the weights are asked for before they are needed.
+const LINE: usize = 64;
+const AHEAD: usize = 12 * LINE;
+/// The most registers of a row that are summed at a time. Each has two sums, and SSE2 and AVX2 have sixteen registers.
 const AT_ONCE: usize = 4;
 
 /// The sums of the whole words, which may have wrapped round, and of their high bytes.
@@ -71,11 +75,14 @@ fn in_registers<Register: Pod, const TILES: usize>(
     add: impl Fn(Register, Register, Register) -> Register,
 ) -> Halves<TILES> {
     let lanes = size_of::<Register>() / size_of::<i32>();
-    let (mut halves, used) = ([[[0; HALF]; TILES]; 2], AT_ONCE.min(TILES * HALF / lanes));
+    let registers = TILES * HALF / lanes;
+    let used = registers / registers.div_ceil(AT_ONCE);
+    let mut halves = [[[0; HALF]; TILES]; 2];
     for first in (0..TILES * HALF).step_by(used * lanes) {
         let [mut words, mut highs] = [[Register::zeroed(); AT_ONCE]; 2];
         for (row, &pair) in rows.iter().zip(inputs) {
             let pairs = repeated(cast(pair));
+            ask_ahead(row);
             for n in 0..used {
                 let weights = &cast_slice::<_, i32>(row)[first + n * lanes..][..lanes];
                 let weights = pod_read_unaligned(cast_slice(weights));
@@ -89,6 +96,16 @@ fn in_registers<Register: Pod, const TILES: usize>(
         }
     }
     halves
+}
+
+/// The weights wait in the second cache, and the processor's own guesses fetch them too late.
+#[inline(always)]
+fn ask_ahead<Row>(row: &Row) {
+    let ahead = ptr::from_ref(row).cast::<i8>().wrapping_add(AHEAD);
+    for line in 0..size_of::<Row>().div_ceil(LINE) {
+        // SAFETY: all have SSE, and this hint reads nothing, so its address may be any.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(ahead.wrapping_add(line * LINE)) };
+    }
 }
 
 /// What the lift adds to each sum of whole words.
@@ -176,7 +193,7 @@ mod tests {
         // SAFETY: as in `sums`.
         let ways = unsafe {
             [
-                (TILES > 1 && has_avx512()).then(|| with_avx512(&rows, inputs)),
+                (TILES.is_multiple_of(2) && has_avx512()).then(|| with_avx512(&rows, inputs)),
                 is_x86_feature_detected!("avxvnni").then(|| with_vnni(&rows, inputs)),
                 is_x86_feature_detected!("avx2").then(|| with_avx2(&rows, inputs)),
                 Some(with_sse2(&rows, inputs)),
@@ -201,6 +218,7 @@ mod tests {
     fn all_ways_give_the_same_sums() {
         assert_exact_at_random::<1>();
         assert_exact_at_random::<2>();
+        assert_exact_at_random::<3>();
         assert_exact_at_random::<4>();
     }
 
