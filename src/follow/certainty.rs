@@ -11,8 +11,8 @@ const NEAR: f64 = 6.0;
 /// The share of belief that leaves no doubt, and how steeply certainty falls below it.
 const PLAIN: f32 = 0.9;
 const STEEPNESS: i32 = 6;
-/// Some grooves are two readings at once for ever, and the clock must start on those too.
-const LEAST_CERTAINTY: f32 = 0.1;
+/// Of octave and phase together. Some grooves are several readings at once for ever, and the clock must start on those too.
+pub(super) const LEAST_CERTAINTY: f32 = 0.1;
 /// What is added to beliefs that are taken as shares of their sum, so that it is never zero.
 pub(super) const LEAST_BELIEF: f32 = 1e-6;
 /// The share of a pulse on each side of a phase that agrees with it.
@@ -35,7 +35,7 @@ vectorised! {
 
 /// Up to one, for a reading that has this share of the belief.
 pub(super) fn certainty(share: f32) -> f32 {
-    (share / PLAIN).powi(STEEPNESS).clamp(LEAST_CERTAINTY, 1.0)
+    (share / PLAIN).powi(STEEPNESS).min(1.0)
 }
 
 /// The tempi that the network has lately heard.
@@ -89,7 +89,7 @@ mod tests {
     fn a_loose_tempo_is_certain_and_a_split_between_octaves_is_not() {
         assert_eq!(having_heard(&[76.0, 80.0, 85.0]).certainty(80.0), 1.0);
         let split = having_heard(&[80.0, 160.0]);
-        assert_eq!([split.certainty(80.0), split.certainty(160.0)], [0.1; 2]);
+        assert!(split.certainty(80.0).max(split.certainty(160.0)) < LEAST_CERTAINTY);
     }
 
     #[test]

@@ -16,7 +16,7 @@ mod spill;
 #[cfg(test)]
 mod tests;
 
-use super::certainty::{LEAST_BELIEF, Octave, agreement, certainty};
+use super::certainty::{LEAST_BELIEF, LEAST_CERTAINTY, Octave, agreement, certainty};
 use super::count_in::CountIn;
 use super::counting::fold;
 use super::metronome::Metronome;
@@ -369,8 +369,8 @@ impl Tracker {
             let beat = if followed.vouched {
                 1.0
             } else {
-                self.octave.certainty(per_minute)
-                    * certainty(self.confidence / (self.confidence + self.offbeat))
+                let phase = certainty(self.confidence / (self.confidence + self.offbeat));
+                (self.octave.certainty(per_minute) * phase).max(LEAST_CERTAINTY)
             };
             let reading = followed.song.bars().certainty() * beat;
             let proof = followed.trust * f64::from(self.confidence * reading);

@@ -41,10 +41,14 @@ fn opinion(frame: usize, offbeat: f32) -> Hearing {
     heard
 }
 
-fn seconds_to_be_sure(offbeat: f32) -> f64 {
+/// `doubled` is the network's belief in twice the tempo.
+fn seconds_to_be_sure(offbeat: f32, doubled: f32) -> f64 {
     let mut tracker = Tracker::new();
     let sure = (0..3000).position(|frame| {
-        tracker.take(&opinion(frame, offbeat), None);
+        let mut heard = opinion(frame, offbeat);
+        heard.tempo = heard.tempo.map(|belief| belief * (1.0 - doubled));
+        heard.tempo[TEMPI - 1] = doubled;
+        tracker.take(&heard, None);
         tracker.aim().is_some_and(|aim| aim.sure)
     });
     sure.expect("the clock never starts") as f64 * FRAME
@@ -66,8 +70,14 @@ fn seconds_to_turn(before: f32, after: f32) -> f64 {
 
 #[test]
 fn start_waits_while_the_offbeat_is_nearly_as_likely_but_not_for_ever() {
-    let (clear, split) = (seconds_to_be_sure(0.05), seconds_to_be_sure(0.4));
+    let (clear, split) = (seconds_to_be_sure(0.05, 0.0), seconds_to_be_sure(0.4, 0.0));
     assert!(clear < 2.0, "{clear} s");
+    assert!((5.0..10.0).contains(&split), "{split} s");
+}
+
+#[test]
+fn doubt_of_both_the_offbeat_and_the_octave_holds_start_back_no_longer() {
+    let split = seconds_to_be_sure(0.4, 0.4);
     assert!((5.0..10.0).contains(&split), "{split} s");
 }
 
