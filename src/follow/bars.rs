@@ -3,6 +3,7 @@
 mod filter;
 mod groove;
 mod shift;
+mod standing;
 mod watch;
 
 use super::counting::felt_beat;
@@ -10,6 +11,7 @@ use super::symmetry::Symmetry;
 use crate::listen::{Counter, PLACES, Step, Uneven};
 use crate::time::Signature;
 use filter::{BarFilter, MOST_PLACES};
+use standing::Standing;
 use watch::Watch;
 
 /// How many times likelier another count must be before a running clock takes it up.
@@ -74,6 +76,7 @@ pub(super) struct Bars {
     counter: Option<Counter>,
     /// It stands for both while a count in 4/4 or 3/4 is pinned.
     watch: Option<Watch>,
+    standing: Standing,
 }
 
 impl Bars {
@@ -91,6 +94,7 @@ impl Bars {
             filter: None,
             counter: None,
             watch: None,
+            standing: Standing::default(),
         }
     }
 
@@ -174,6 +178,7 @@ impl Bars {
             (known && !self.pinned).then(|| Counter::new(steps, self.by_ear, held, belief));
         self.filter = (audible && !self.pinned)
             .then(|| BarFilter::new(steps, held, if known { 0.0 } else { belief }));
+        self.standing = Standing::default();
     }
 
     /// Counts the next step.
@@ -192,11 +197,15 @@ impl Bars {
         if let Some(step) = (self.watch.as_mut()).and_then(|watch| watch.weigh(heard, held)) {
             self.position = step as f64 + self.position.fract();
         }
-        let Some(filter) = &mut self.filter else {
+        if let Some(counter) = &mut self.counter {
+            counter.hear(heard, steps);
+        }
+        self.standing.hear(self.certainty(), steps);
+        let (Some(filter), loyalty) = (&mut self.filter, self.standing.loyalty()) else {
             return;
         };
         let margin = |persuasion: f32| if running { persuasion } else { 1.0 };
-        let Some(counter) = &mut self.counter else {
+        let Some(counter) = &self.counter else {
             let known =
                 Uneven::of(self.signature, steps).map(|meter| meter.odds(places, Some(heard)));
             let odds = |place: usize| match &known {
@@ -205,17 +214,17 @@ impl Bars {
                 None if self.folded => 0.1,
                 None => Clue { places, downbeat }.odds(place, steps),
             };
-            filter.weigh(odds, &heard.sound, held);
+            filter.weigh(odds, &heard.sound, held, loyalty);
             self.take_likeliest(margin(FILTERS_PERSUASION));
             return;
         };
-        counter.hear(heard, steps);
-        filter.weigh(|place| counter.beliefs(steps)[place], &heard.sound, held);
+        let counts = counter.beliefs(steps);
+        filter.weigh(|place| counts[place], &heard.sound, held, loyalty);
         // A machine's groove may come round early by one telltale note, which the counter takes for a whim.
         let least = FILTERS_PERSUASION * filter.belief_in(held);
         if let Some(place) = (0..steps).find(|&place| filter.belief_in(place) > least) {
             self.place(place as f64 + self.position.fract(), PLAIN_BELIEF);
-        } else if self.take_likeliest(margin(COUNTERS_PERSUASION)) {
+        } else if self.take_likeliest(margin(COUNTERS_PERSUASION * self.standing.inertia())) {
             self.filter = Some(BarFilter::new(self.steps() as usize, self.held(), 0.0));
         }
     }
@@ -259,6 +268,7 @@ impl Bars {
                 if belief > most {
                     (most, self.signature) = (belief, signature);
                     self.position = step as f64 + self.position.fract();
+                    self.standing = Standing::default();
                 }
             }
         }

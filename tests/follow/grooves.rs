@@ -1,5 +1,7 @@
 //! What the band plays: grooves that mislead, steady machines, and changes of tempo and bar.
 
+use std::array::from_fn;
+
 use barline::engine::{Midi, Response};
 use barline::time::Signature;
 use rig::band::{Band, Groove};
@@ -169,6 +171,23 @@ fn a_machine_whose_half_bars_are_the_same_is_never_recounted() {
         });
         let stops = Stage::new().finish(&take).times_of(Midi::Stop);
         assert!(stops.is_empty(), "{stops:?} at {bpm} BPM");
+    }
+}
+
+#[test]
+fn a_drummer_whose_beats_are_all_alike_keeps_the_count_for_a_whole_song() {
+    const BEATS: usize = 400;
+    for bpm in [104, 122, 131, 140] {
+        let mut random = fastrand::Rng::with_seed(bpm);
+        let forces: [[f64; 2]; 4 * BEATS] = from_fn(|_| from_fn(|_| 0.8 + 0.4 * random.f64()));
+        let take = programmed(bpm as f64, BEATS, |now| {
+            let [[kick, _], [_, hat]] =
+                [now.beats.floor(), now.beats].map(|at| forces[(4.0 * at) as usize % forces.len()]);
+            0.5 * kick * now.ping(55.0) + 0.3 * hat * now.hiss * now.fade(0.25, 0.015)
+        });
+        Stage::new()
+            .finish(&take)
+            .assert_on_the_bar(&take.beats[16..]);
     }
 }
 

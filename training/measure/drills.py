@@ -51,6 +51,11 @@ def pushed(beat: int, place: int) -> Strokes:
     return backbeat(beat, place) + [(0.5, KICK, 90)] * (place == 1)
 
 
+def disco(beat: int, place: int) -> Strokes:
+    """Nothing tells one beat from another."""
+    return [(0, KICK, 105), *((part / 4, HAT, 70) for part in range(4))]
+
+
 def offbeats(beat: int, place: int) -> Strokes:
     return [(0, SNARE if place % 2 else KICK, 85), (0.5, OPEN, 127)]
 
@@ -88,6 +93,8 @@ class Drill:
     late: float = 0
     # The beats on which a count-in clicks.
     clicks: tuple[int, ...] = ()
+    # The bars after the turn's own.
+    later: int = 9
     songs: int = 1
     looseness: float = LOOSENESS
     program: int = 0
@@ -96,7 +103,7 @@ class Drill:
         """The audio and its beats."""
         groove, period = pick(rng, self.grooves), 60 / rng.uniform(*self.tempi)
         rests = 4 * int(np.ceil(self.silence / period / 4))
-        places = [*range(4)] * (TURN // 4) + [*range(pick(rng, self.bars))] + [*range(4)] * (9 + rests // 4)
+        places = [*range(4)] * (TURN // 4) + [*range(pick(rng, self.bars))] + [*range(4)] * (self.later + rests // 4)
         periods = np.where(np.arange(len(places)) < TURN, period, period / pick(rng, self.steps))
         seconds = rng.uniform(0.3, 1) + np.cumsum(periods) - periods
         seconds[TURN:] += self.late * period
@@ -143,6 +150,17 @@ class Machine(Drill):
         tempi, errors = 240 / np.diff([played[::4], sent[::4]]), sent - played
         steady = np.abs(tempi[1] - tempi[0]).max() < 0.05
         return bool(steady and abs(errors.mean()) < 0.003 and np.mean(np.abs(errors) < 0.005) >= 0.95)
+
+
+class Unchanging(Drill):
+    """Each stroke has a force of its own, and the count must never move."""
+
+    def sound(self, rng: Rng, notes: Doubles, length: int) -> Floats:
+        notes[:, 3] = np.clip(notes[:, 3] + rng.normal(0, 6, len(notes)), 1, 127)
+        return super().sound(rng, notes, length)
+
+    def passes(self, run: Run) -> bool:
+        return super().passes(run) and len(run.transport) == 1
 
 
 class Noisy(Drill):
@@ -202,6 +220,7 @@ DRILLS = {
     "count-in": Drill(clicks=(0, 1, 2, 3), judged=4),
     "long-count": Drill(clicks=(0, 2, 4, 5, 6, 7), judged=8),
     "hats-first": Drill((hats_first,), (82, 118), judged=24),
+    "unchanging": Unchanging((backbeat, rock, disco), (95, 140), later=91),
     "short": Drill((rock,), bars=(2, 3), judged=TURN + 18),
     "short-pushed": Drill((pushed,), bars=(2, 3), judged=TURN + 18),
 }

@@ -72,17 +72,24 @@ impl BarFilter {
     }
 
     /// Takes in the network's odds of each place, and the sound of the step in progress, which is counted as `held`.
-    pub(super) fn weigh(&mut self, odds: impl Fn(usize) -> f32, sound: &Sound, held: usize) {
+    /// That count has so much `loyalty` at least.
+    pub(super) fn weigh(
+        &mut self,
+        odds: impl Fn(usize) -> f32,
+        sound: &Sound,
+        held: usize,
+        loyalty: f32,
+    ) {
         self.loosen();
         self.weighed += 1.0;
         let weight = (FIRST_WEIGHT * FIRST_STEPS / self.weighed).clamp(LAST_WEIGHT, FIRST_WEIGHT);
         let (loyalty, groove_weight) = if self.first > GIVEN {
             (
-                LOYALTY.min(self.first / (1.0 - self.first)),
+                LOYALTY.min(self.first / (1.0 - self.first)).max(loyalty),
                 GIVEN_GROOVE_WEIGHT,
             )
         } else {
-            (1.0, 1.0)
+            (loyalty, 1.0)
         };
         let of_step = self.groove.odds(sound).map(|odds| odds.powf(groove_weight));
         let rows = &mut self.beliefs[..self.groove.steps()];

@@ -1,0 +1,59 @@
+//! How long a count has stood, and how plainly it was heard meanwhile.
+//!
+//! Where a groove hardly tells one beat from another, the networks' preference wanders, and in the course of a song
+//! it would wear any count down. A short bar turns a plain count into a plain rival instead, and that is still heard.
+
+/// The bars after which a count begins to be favoured, and the most that it comes to be.
+const YOUNG_BARS: f32 = 8.0;
+const MOST_FAVOUR: f32 = 4.0;
+/// Steps over which the belief in it is averaged.
+const STEPS_KEPT: f32 = 64.0;
+/// The odds on it from which it is plain.
+const PLAIN_ODDS: f32 = 5.0;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Standing {
+    steps: f32,
+    bars: f32,
+    belief: f32,
+}
+
+impl Standing {
+    /// Takes in the belief in the count at one more step, in a bar of so many.
+    pub(super) fn hear(&mut self, belief: f32, bar: usize) {
+        self.steps = STEPS_KEPT.min(self.steps + 1.0);
+        self.bars += (bar as f32).recip();
+        self.belief += (belief - self.belief) / self.steps;
+    }
+
+    /// The ratio by which another count may be preferred for ever, to no effect.
+    pub(super) fn loyalty(self) -> f32 {
+        (self.bars / YOUNG_BARS).clamp(1.0, MOST_FAVOUR)
+    }
+
+    /// How many times more persuasive than usual another count must be.
+    pub(super) fn inertia(self) -> f32 {
+        let vagueness = PLAIN_ODDS * (1.0 - self.belief) / self.belief.max(f32::MIN_POSITIVE);
+        vagueness.clamp(1.0, self.loyalty())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn after(bars: usize, belief: f32) -> [f32; 2] {
+        let mut standing = Standing::default();
+        (0..4 * bars).for_each(|_| standing.hear(belief, 4));
+        [standing.loyalty(), standing.inertia()]
+    }
+
+    #[test]
+    fn only_a_count_that_is_both_old_and_vague_asks_more_of_a_rival() {
+        assert_eq!(after(0, 0.5), [1.0, 1.0]);
+        assert_eq!(after(8, 0.5), [1.0, 1.0]);
+        assert_eq!(after(40, 0.95), [4.0, 1.0]);
+        assert_eq!(after(40, 0.5), [4.0, 4.0]);
+        assert_eq!(after(40, 0.0), [4.0, 4.0]);
+    }
+}
