@@ -168,6 +168,12 @@ impl Bars {
 
     /// Sets the count, with this much belief in it. Full belief pins it.
     pub(super) fn place(&mut self, position: f64, belief: f32) {
+        self.standing = Standing::default();
+        self.recount(position, belief);
+    }
+
+    /// The same by ear. The standing is kept, or else one whim would open the way to the next.
+    fn recount(&mut self, position: f64, belief: f32) {
         (self.passed, self.crossed) = (position.div_euclid(self.steps()), 0.0);
         (self.position, self.pinned) = (position.rem_euclid(self.steps()), belief >= 1.0);
         let (held, steps) = (self.held(), self.steps() as usize);
@@ -178,7 +184,6 @@ impl Bars {
             (known && !self.pinned).then(|| Counter::new(steps, self.by_ear, held, belief));
         self.filter = (audible && !self.pinned)
             .then(|| BarFilter::new(steps, held, if known { 0.0 } else { belief }));
-        self.standing = Standing::default();
     }
 
     /// Counts the next step.
@@ -223,7 +228,7 @@ impl Bars {
         // A machine's groove may come round early by one telltale note, which the counter takes for a whim.
         let least = FILTERS_PERSUASION * filter.belief_in(held);
         if let Some(place) = (0..steps).find(|&place| filter.belief_in(place) > least) {
-            self.place(place as f64 + self.position.fract(), PLAIN_BELIEF);
+            self.recount(place as f64 + self.position.fract(), PLAIN_BELIEF);
         } else if self.take_likeliest(margin(COUNTERS_PERSUASION * self.standing.inertia())) {
             self.filter = Some(BarFilter::new(self.steps() as usize, self.held(), 0.0));
         }
@@ -254,7 +259,7 @@ impl Bars {
             && (self.signature != signature || whole(self.position - position));
         if as_good && !self.pinned && self.count() != (signature, position) {
             self.signature = signature;
-            self.place(position, KEPT_BELIEF);
+            self.recount(position, KEPT_BELIEF);
         }
     }
 
@@ -268,7 +273,6 @@ impl Bars {
                 if belief > most {
                     (most, self.signature) = (belief, signature);
                     self.position = step as f64 + self.position.fract();
-                    self.standing = Standing::default();
                 }
             }
         }

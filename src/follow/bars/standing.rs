@@ -1,11 +1,11 @@
-//! How long a count has stood, and how plainly it was heard meanwhile.
+//! How long the bars have been counted, and how plainly the count was heard of late.
 //!
 //! Where a groove hardly tells one beat from another, the networks' preference wanders, and in the course of a song
 //! it would wear any count down. A short bar turns a plain count into a plain rival instead, and that is still heard.
 
 /// The bars after which a count begins to be favoured, and the most that it comes to be.
 const YOUNG_BARS: f32 = 8.0;
-const MOST_FAVOUR: f32 = 4.0;
+const MOST_FAVOUR: f32 = 8.0;
 /// Steps over which the belief in it is averaged.
 const STEPS_KEPT: f32 = 64.0;
 /// The odds on it from which it is plain.
@@ -52,8 +52,8 @@ mod tests {
     fn only_a_count_that_is_both_old_and_vague_asks_more_of_a_rival() {
         assert_eq!(after(0, 0.5), [1.0, 1.0]);
         assert_eq!(after(8, 0.5), [1.0, 1.0]);
-        assert_eq!(after(40, 0.95), [4.0, 1.0]);
-        assert_eq!(after(40, 0.5), [4.0, 4.0]);
-        assert_eq!(after(40, 0.0), [4.0, 4.0]);
+        assert_eq!(after(32, 0.95), [4.0, 1.0]);
+        assert_eq!(after(32, 0.5), [4.0, 4.0]);
+        assert_eq!(after(100, 0.0), [8.0, 8.0]);
     }
 }
