@@ -18,7 +18,7 @@ use watch::Watch;
 /// The filter hears the same evidence over and over, and so overstates its odds.
 const COUNTERS_PERSUASION: f32 = 3.0;
 const FILTERS_PERSUASION: f32 = 40.0;
-/// The belief with which the counter begins again when the filter overrules it.
+/// The belief with which the counter begins again when the filter overrules it. Clicks and taps give as much.
 const PLAIN_BELIEF: f32 = 0.9;
 /// The same when it has strayed with nothing to go by.
 const KEPT_BELIEF: f32 = 0.5;
@@ -168,7 +168,11 @@ impl Bars {
 
     /// Sets the count, with this much belief in it. Full belief pins it.
     pub(super) fn place(&mut self, position: f64, belief: f32) {
-        self.standing = Standing::default();
+        self.standing = if belief >= PLAIN_BELIEF {
+            Standing::GIVEN
+        } else {
+            Standing::default()
+        };
         self.recount(position, belief);
     }
 

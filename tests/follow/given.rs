@@ -51,6 +51,15 @@ fn a_count_in_outlasts_a_backbeat_on_the_offbeats() {
 }
 
 #[test]
+fn a_count_in_keeps_its_bar_line_under_a_fast_kick_on_two_and_four() {
+    for bpm in [140.0, 152.0] {
+        let band = Band::steady(bpm, 96).playing("..K...K.").counted_in();
+        let take = band.render(RATE);
+        assert_kept(&take, &quarters(&take));
+    }
+}
+
+#[test]
 fn a_count_in_keeps_its_octave_though_the_band_is_softer_than_the_clicks() {
     for bpm in [72.0, 84.0] {
         let band = Band::steady(bpm, 48).playing("KSKSKSKS").counted_in();

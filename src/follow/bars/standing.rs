@@ -19,6 +19,13 @@ pub(super) struct Standing {
 }
 
 impl Standing {
+    /// A count that the band gave is as good as an old one, and vague until the networks have long agreed with it.
+    pub(super) const GIVEN: Self = Self {
+        steps: STEPS_KEPT,
+        bars: 4.0 * YOUNG_BARS,
+        belief: 0.5,
+    };
+
     /// Takes in the belief in the count at one more step, in a bar of so many.
     pub(super) fn hear(&mut self, belief: f32, bar: usize) {
         self.steps = STEPS_KEPT.min(self.steps + 1.0);
@@ -55,5 +62,13 @@ mod tests {
         assert_eq!(after(32, 0.95), [4.0, 1.0]);
         assert_eq!(after(32, 0.5), [4.0, 4.0]);
         assert_eq!(after(100, 0.0), [8.0, 8.0]);
+    }
+
+    #[test]
+    fn a_given_count_asks_more_at_once_and_less_when_it_has_long_been_plain() {
+        let mut standing = Standing::GIVEN;
+        assert_eq!(standing.inertia(), 4.0);
+        (0..4 * 24).for_each(|_| standing.hear(0.95, 4));
+        assert_eq!(standing.inertia(), 1.0);
     }
 }
