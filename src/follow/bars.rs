@@ -18,6 +18,8 @@ use watch::Watch;
 /// The filter hears the same evidence over and over, and so overstates its odds.
 const COUNTERS_PERSUASION: f32 = 3.0;
 const FILTERS_PERSUASION: f32 = 40.0;
+/// The filter may have ruled out the present count and still be torn between others. To overrule the counter, it needs this in one.
+const OVERRULING_BELIEF: f32 = 0.75;
 /// The belief with which the counter begins again when the filter overrules it. Clicks and taps give as much.
 const PLAIN_BELIEF: f32 = 0.9;
 /// The same when it has strayed with nothing to go by.
@@ -230,7 +232,7 @@ impl Bars {
         let counts = counter.beliefs(steps);
         filter.weigh(|place| counts[place], &heard.sound, held, loyalty);
         // A machine's groove may come round early by one telltale note, which the counter takes for a whim.
-        let least = FILTERS_PERSUASION * filter.belief_in(held);
+        let least = OVERRULING_BELIEF.max(FILTERS_PERSUASION * filter.belief_in(held));
         if let Some(place) = (0..steps).find(|&place| filter.belief_in(place) > least) {
             self.recount(place as f64 + self.position.fract(), PLAIN_BELIEF);
         } else if self.take_likeliest(margin(COUNTERS_PERSUASION * self.standing.inertia())) {
