@@ -22,6 +22,7 @@ impl Weights {
 }
 
 /// Its outputs are summed in blocks of so many `TILES`. Four are fastest, unless they would be partly empty.
+/// It is aligned since a load across two registers' worth of memory costs double.
 #[repr(C, align(32))]
 pub(super) struct Dense<const INPUTS: usize, const OUTPUTS: usize, const TILES: usize = 4> {
     biases: [f32; OUTPUTS],
