@@ -76,24 +76,23 @@ impl<const INPUTS: usize, const OUTPUTS: usize, const TILES: usize> Dense<INPUTS
     pub(super) fn apply(&self, input: &[f32]) -> [f32; OUTPUTS] {
         let input = &input[..INPUTS];
         let unit = (furthest(input, 0.0) + 1e-6) / f32::from(i16::MAX);
-        let sums = self.sums(&rounded(input, unit.recip()));
-        floats(|n| sums[n] as f32 * unit * self.units[n] + self.biases[n])
+        self.apply_scaled(&rounded(input, unit.recip()), unit)
     }
 
     #[inline(always)]
     pub(super) fn apply_whole(&self, input: &[i16; INPUTS]) -> [f32; OUTPUTS] {
-        let sums = self.sums(input);
-        floats(|n| sums[n] as f32 * self.units[n] + self.biases[n])
+        self.apply_scaled(input, 1.0)
     }
 
+    /// To inputs in whole units, given what one is worth.
     #[inline(always)]
-    fn sums(&self, input: &[i16; INPUTS]) -> [i32; OUTPUTS] {
+    fn apply_scaled(&self, input: &[i16; INPUTS], unit: f32) -> [f32; OUTPUTS] {
         let mut whole = [0; OUTPUTS];
         for (block, whole) in whole.chunks_mut(Self::BLOCK).enumerate() {
             let sums = sums(&self.rows[block * INPUTS / 2..], input.as_chunks().0);
             whole.copy_from_slice(&sums.as_flattened()[..whole.len()]);
         }
-        whole
+        floats(|n| whole[n] as f32 * unit * self.units[n] + self.biases[n])
     }
 
     /// With negative outputs cut to zero.

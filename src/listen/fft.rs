@@ -152,7 +152,12 @@ mod tests {
             low.powers(&mut powers);
             assert_eq!(bins[..DC_BINS], [Complex32::ZERO; DC_BINS]);
             assert_eq!(powers[..DC_BINS], [0.0; DC_BINS]);
-            for bin in DC_BINS..wanted.min(length / 2 + 1) {
+            let filled = bins
+                .iter()
+                .take_while(|&&bin| bin != Complex32::ONE)
+                .count();
+            assert_eq!(filled, wanted.min(length / 2 + 1));
+            for bin in DC_BINS..filled {
                 let term = |n: usize| {
                     let angle = -TAU * (bin * n % length) as f64 / length as f64;
                     let hann = (1.0 - (TAU * n as f64 / length as f64).cos()) * 2.0 / length as f64;

@@ -110,10 +110,7 @@ impl Intake {
         self.peak = swings[heard].peak;
         if self.frames == 1 {
             // Any DC was there before. As a step up from zero it would drown a quiet band for seconds.
-            let (before, first) = self.window.split_at_mut(newest);
-            // Summed about one of its samples, the mean of a constant is exact.
-            let excess: f32 = first.iter().map(|sample| sample - first[0]).sum();
-            before.fill(first[0] + excess / length as f32);
+            self.window[..newest].fill(swings[heard].mean);
         }
         (taken, true)
     }

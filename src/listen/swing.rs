@@ -6,6 +6,8 @@ const LANES: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Swing {
+    /// Exact for a constant.
+    pub(super) mean: f32,
     /// The mean squared distance from the mean, and the greatest distance.
     pub(super) power: f32,
     pub(super) peak: f32,
@@ -43,6 +45,7 @@ impl Swing {
         let (tally, count) = (tally(samples), samples.len() as f32);
         let mean = sum(&tally.sums) / count;
         Self {
+            mean: samples[0] + mean,
             power: (sum(&tally.squares) / count - mean * mean).max(0.0),
             peak: furthest(&tally.highest, mean).max(furthest(&tally.lowest, mean)),
         }
@@ -91,6 +94,6 @@ mod tests {
     #[test]
     fn dc_alone_does_not_swing() {
         let swing = Swing::of(&[0.3; 441]);
-        assert_eq!((swing.power, swing.peak), (0.0, 0.0));
+        assert_eq!((swing.mean, swing.power, swing.peak), (0.3, 0.0, 0.0));
     }
 }

@@ -3,6 +3,8 @@
 //! Where a groove hardly tells one beat from another, the networks' preference wanders, and in the course of a song
 //! it would wear any count down. A short bar turns a plain count into a plain rival instead, and that is still heard.
 
+use crate::listen::average;
+
 /// The bars after which a count begins to be favoured, and the most that it comes to be.
 const YOUNG_BARS: f32 = 8.0;
 const MOST_FAVOUR: f32 = 8.0;
@@ -30,7 +32,7 @@ impl Standing {
     pub(super) fn hear(&mut self, belief: f32, bar: usize) {
         self.steps = STEPS_KEPT.min(self.steps + 1.0);
         self.bars += (bar as f32).recip();
-        self.belief += (belief - self.belief) / self.steps;
+        average(&mut self.belief, belief, self.steps);
     }
 
     /// The ratio by which another count may be preferred for ever, to no effect.
