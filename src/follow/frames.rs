@@ -36,11 +36,14 @@ pub(super) struct Timing {
     pub(super) sharp: bool,
 }
 
-/// The second and the strength of each attack, among frames with their seconds.
+/// The second and the strength of the attack in the frame at a time, if it has one.
+pub(super) fn attack_of(seconds: f64, onset: Onset) -> Option<(f64, f32)> {
+    (onset.strength > FAINTEST_ATTACK).then_some((seconds + onset.offset.0, onset.strength))
+}
+
+/// Each one, among frames with their seconds.
 fn attacks(frames: impl Iterator<Item = (f64, Frame)>) -> impl Iterator<Item = (f64, f32)> {
-    frames
-        .map(|(at, frame)| (at + frame.onset.offset.0, frame.onset.strength))
-        .filter(|&(_, strength)| strength > FAINTEST_ATTACK)
+    frames.filter_map(|(at, frame)| attack_of(at, frame.onset))
 }
 
 /// The second of the strongest attack within `reach` of `centre`, among frames with their seconds.
@@ -58,9 +61,9 @@ pub(super) fn strongest_attack(
 /// The second of an attack, or of a far louder one in the next frame.
 fn past_pre_echo(seconds: f64, frame: impl Fn(i64) -> Frame) -> f64 {
     let index = (seconds / FRAME).floor() as i64;
-    let next = ((index + 1) as f64 * FRAME, frame(index + 1));
-    (attacks([next].into_iter()).next())
-        .filter(|_| frame(index).peak < PRE_ECHO * next.1.peak)
+    let next = frame(index + 1);
+    attack_of((index + 1) as f64 * FRAME, next.onset)
+        .filter(|_| frame(index).peak < PRE_ECHO * next.peak)
         .map_or(seconds, |(at, _)| at)
 }
 

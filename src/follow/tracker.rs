@@ -13,6 +13,7 @@ mod notation;
 mod parting;
 mod rivals;
 mod spill;
+mod tenure;
 #[cfg(test)]
 mod tests;
 
@@ -35,6 +36,7 @@ use insistence::Insistence;
 use lull::Lull;
 use parting::Parting;
 use spill::Spill;
+use tenure::Tenure;
 
 /// Seconds between judgements of the pulse filter.
 const JUDGEMENT: f64 = UPDATE_EVERY as f64 * FRAME;
@@ -82,6 +84,7 @@ struct Followed {
     footing: Footing,
     /// None unless the steps go back unbroken to a count-in or to taps.
     insistence: Option<Insistence>,
+    tenure: Tenure,
     /// Seconds in a quarter note, in any octave, when the player first said how fast to count it.
     counted: Option<f64>,
     /// The second of its first sound, if that was heard. A slow song's tempo may be found only once
@@ -317,6 +320,7 @@ impl Tracker {
             vouched: false,
             footing: Footing::Free,
             insistence: None,
+            tenure: Tenure::NEW,
             counted: None,
             opening: None,
             basis: None,

@@ -6,6 +6,7 @@ mod clicks;
 mod command;
 mod controls;
 mod count_ins;
+mod figures;
 mod given;
 mod grooves;
 mod machine;

@@ -69,6 +69,17 @@ def busier(beat: int, place: int) -> Strokes:
     return rock(beat, place) + [(0.25, HAT, 75), (0.75, HAT, 75)] * (beat >= TURN)
 
 
+def written(kicks: tuple[int, ...], snares: tuple[int, ...], sixteenths: int) -> Callable[[int, int], Strokes]:
+    """From the turn on, a figure that comes round in so many sixteenths. The hats keep their eighths."""
+
+    def strokes(beat: int, place: int) -> Strokes:
+        parts = [(part / 4, (4 * (beat - TURN) + part) % sixteenths) for part in range(4)]
+        figure = [(at, KICK if step in kicks else SNARE, 105) for at, step in parts if step in kicks + snares]
+        return rock(beat, place) if beat < TURN else figure + EIGHTHS
+
+    return strokes
+
+
 def hats_first(beat: int, place: int) -> Strokes:
     """Two bars of even eighths, whose first four sound like a count-in."""
     return [(0, HAT, 90), (0.5, HAT, 90)] if beat < 8 else rock(beat, place)
@@ -206,6 +217,8 @@ DRILLS = {
     "offbeats": Drill((offbeats,), (100, 130)),
     "offbeat-synth": Drill((offbeats,), (100, 130), program=machines.PROGRAM),
     "threes": Drill((threes,), (126, 126)),
+    "dotted": Drill((written((0,), (), 6), written((0,), (6,), 12)), (90, 160), later=7),
+    "tresillo": Drill((written((0, 6, 12), (3, 9, 14), 16), written((0, 8), (3, 6, 11, 14), 16)), (90, 160), later=15),
     "busier": Drill((busier,), (72, 100)),
     "snare-mic": Close(tempi=(92, 160), judged=8),
     "metronome": Drill((metronome,), (60, 180)),

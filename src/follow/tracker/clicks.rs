@@ -70,6 +70,7 @@ impl Tracker {
             (Call::Answered, Some(followed)) => {
                 followed.trust = followed.trust.max(SETTLED);
                 followed.insistence.get_or_insert(Insistence::GIVEN);
+                followed.tenure.grant();
                 followed.choose_the_octave();
             }
             // Even these may be a ballad's eighths. So they give the beat, but not its octave.

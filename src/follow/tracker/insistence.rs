@@ -3,21 +3,23 @@
 //! The network forgets a count-in within seconds, and in a syncopated groove it may then settle on any sixteenth.
 //! The band has not moved, and its hits show that. So while they go on as before, they alone time the grid.
 
+use super::rivals::SAME_TEMPO;
+use super::tenure::{PLAIN, STRUCK_STEPS};
 use super::{Followed, Tracker};
 use crate::follow::certainty::agreement;
 use crate::follow::count_in::CLICKS;
+use crate::follow::frames::attack_of;
 use crate::follow::pulse::Pulse;
 use crate::follow::recent::Recent;
-use crate::follow::{FRAME, wrapped};
+use crate::follow::{FRAME, astray, wrapped};
 use crate::listen::{Hearing, average};
 
 /// The network's agreement under which it is hearing something else, and the frames over which that is averaged.
 /// Much longer, and the grid would have slid after it.
 const DISSENT: f32 = 0.42;
 const AGREEMENT_FRAMES: f32 = 15.0;
-/// The share of a step within which a hit is on it, and the steps over which such hits are counted.
+/// The share of a step within which a hit is on it.
 const ON_THE_STEP: f64 = 0.1;
-const STRUCK_STEPS: f32 = 6.0;
 /// The share of the steps that must have one: to begin to insist, and to go on.
 const STRUCK: [f32; 2] = [0.55, 0.3];
 /// The same for how well the groove must fit the grid, beside the best that it fits another phase.
@@ -26,14 +28,15 @@ const FIT: [f32; 2] = [0.7, 0.6];
 const FIT_ONCE_ACCEPTED: [f32; 2] = [1.1, 1.0];
 /// The fit under which there is no groove.
 const LEAST_FIT: f32 = 0.05;
-/// The confidence, and the seconds of it, by which the network has accepted the beat.
-const PLAIN: f32 = 0.8;
+/// The seconds of plain agreement by which the network has accepted the beat.
 const ACCEPTED: f64 = 2.5;
 /// The confidence under which the grid may slide unnoticed, the seconds of that or of coasting after which the given
 /// beat is lost, and the confidence at which it is safe again.
 const VAGUE: f32 = 0.3;
 const ADRIFT: f64 = 3.0;
 const SAFE: f32 = 0.5;
+/// The network's agreement with a pulse at the song's own tempo, above which the band may have turned round.
+const TURNED: f32 = 0.6;
 /// Stands for the confidence meanwhile, so that the groove is still learned, and taps along with it leave it alone.
 const OWN_CONFIDENCE: f32 = 0.6;
 /// Seconds by which taps that mean the network's beat or its offbeat may miss it.
@@ -106,7 +109,7 @@ impl Insistence {
 
 impl Followed {
     pub(super) fn insists(&self) -> bool {
-        self.insistence.is_some_and(|insistence| insistence.insists)
+        self.tenure.holds() || self.insistence.is_some_and(|insistence| insistence.insists)
     }
 }
 
@@ -126,18 +129,27 @@ impl Tracker {
         let Some(followed) = &mut self.followed else {
             return;
         };
+        let (pulse, now, steps) = (followed.song.pulse(), self.recent.now(), self.filter.fold());
+        let struck = (self.recent.since(pulse) >= 0.0)
+            .then(|| is_struck(pulse.next, pulse.period, &self.recent));
+        let attack = attack_of(now, heard.onset)
+            .map(|(at, strength)| (pulse.phase_at(at) * 4.0 / steps as f64, strength));
+        followed.tenure.hear(attack, struck);
+        if listening {
+            let turned = self.rival > TURNED && astray(self.best.period, pulse.period) < SAME_TEMPO;
+            followed.tenure.weigh(self.confidence, self.rival, turned);
+        } else if self.running {
+            followed.tenure.lapse();
+        }
         followed.insistence.take_if(|given| given.adrift > ADRIFT);
         let Some(insistence) = &mut followed.insistence else {
             return;
         };
-        let pulse = followed.song.pulse();
-        if self.recent.since(pulse) >= 0.0 {
-            let struck = is_struck(pulse.next, pulse.period, &self.recent);
+        if let Some(struck) = struck {
             average(&mut insistence.struck, f32::from(struck), STRUCK_STEPS);
         }
         if listening {
-            let phase = pulse.phase_at(self.recent.now());
-            let (agreed, _) = agreement(&heard.phase, phase, self.filter.fold());
+            let (agreed, _) = agreement(&heard.phase, pulse.phase_at(now), steps);
             insistence.weigh(agreed, self.confidence, followed.song.fit());
         } else {
             (insistence.insists, insistence.adrift) = (false, insistence.adrift + FRAME);

@@ -21,7 +21,7 @@ const VAGUE: f32 = 0.6;
 /// Octaves of sudden change in the tempo that open the choice again: a little over a tenth.
 const LEAP: f64 = 0.16;
 /// Octaves within which the filter cannot tell two tempi apart.
-const SAME_TEMPO: f64 = 0.05;
+pub(super) const SAME_TEMPO: f64 = 0.05;
 /// Octaves by which a rival may miss twice or half the tempo.
 const ROUGH_OCTAVE: f64 = 0.1;
 /// The share of a step past which a rival at the same tempo is on another note, such as a pushed sixteenth.
