@@ -66,3 +66,20 @@ fn one_holds_when_the_drummer_turns_a_groove_round_and_the_chords_go_on() {
     }
     named(&take, 0).assert_on_the_bar(&take.beats[20..]);
 }
+
+#[test]
+fn one_finds_any_eighth_of_a_compound_bar_whose_drums_are_in_twos() {
+    for (signature, bar, bpm) in [("9/8", "K.S.K.S.S", 126.0), ("6/8", "K.S.S.", 84.0)] {
+        let take = Band::steady(bpm, 60).playing(bar).render(RATE);
+        for late in 0..2 * bar.len() {
+            let (first, mut stage) = (
+                5 * bar.len() + late,
+                Stage::with(|settings| settings.signature = signature.parse().ok()),
+            );
+            stage.gesture_at(&take, take.beats[first].seconds - 0.02, Gesture::One);
+            let log = stage.finish(&take);
+            let next = log.beside(&take.beats[first + 2 * bar.len()..][..1])[0];
+            assert_eq!(next.position, 1, "{signature}, {late} eighths late");
+        }
+    }
+}

@@ -1,7 +1,7 @@
 //! The changes that a player can make to a song's grid and count.
 
 use super::{NEAR_TEMPO, Song};
-use crate::follow::counting::{felt_beat, fold};
+use crate::follow::counting::{felt_beat, fold, is_compound};
 use crate::follow::imprint::Imprint;
 use crate::follow::pulse::Pulse;
 use crate::follow::steps::Steps;
@@ -17,7 +17,13 @@ impl Song {
     /// Pins the downbeat to the beat nearest a time.
     pub(in crate::follow) fn name_the_one(&mut self, seconds: f64, settings: &Settings) {
         let (step, signature) = (self.bars.step(), settings.signature);
-        let beat = (felt_beat(signature) / fold(signature) as f64).min(step.max(1.0));
+        let felt = felt_beat(signature);
+        let beat = match is_compound(signature) {
+            // Steps that are not dotted may have any eighth for the downbeat.
+            true if whole_octaves(step) == step => felt / 3.0,
+            true => felt,
+            false => (felt / fold(signature) as f64).min(step.max(1.0)),
+        };
         let late = wrapped(self.quarters_at(seconds), beat);
         self.place(seconds, late, step.recip().min(1.0) / 2.0, 1.0);
     }
