@@ -1,5 +1,6 @@
 //! Which step of the bar the band is on, and whether the bar has three beats or four.
 
+mod challenge;
 mod filter;
 mod groove;
 mod shift;
@@ -8,8 +9,9 @@ mod watch;
 
 use super::counting::felt_beat;
 use super::symmetry::Symmetry;
-use crate::listen::{Counter, PLACES, Step, Uneven};
+use crate::listen::{Counter, PLACES, Sound, Step, Uneven};
 use crate::time::Signature;
+use challenge::Challenge;
 use filter::{BarFilter, MOST_PLACES};
 use standing::Standing;
 use watch::Watch;
@@ -79,6 +81,8 @@ pub(super) struct Bars {
     /// It stands for both while a count in 4/4 or 3/4 is pinned.
     watch: Option<Watch>,
     standing: Standing,
+    /// It is heard only where there is no counter.
+    challenge: Challenge,
 }
 
 impl Bars {
@@ -96,7 +100,8 @@ impl Bars {
             filter: None,
             counter: None,
             watch: None,
-            standing: Standing::default(),
+            standing: Standing::new(0.0),
+            challenge: Challenge::default(),
         }
     }
 
@@ -170,11 +175,7 @@ impl Bars {
 
     /// Sets the count, with this much belief in it. Full belief pins it.
     pub(super) fn place(&mut self, position: f64, belief: f32) {
-        self.standing = if belief >= PLAIN_BELIEF {
-            Standing::GIVEN
-        } else {
-            Standing::default()
-        };
+        self.standing = Standing::new(belief);
         self.recount(position, belief);
     }
 
@@ -182,6 +183,7 @@ impl Bars {
     fn recount(&mut self, position: f64, belief: f32) {
         (self.passed, self.crossed) = (position.div_euclid(self.steps()), 0.0);
         (self.position, self.pinned) = (position.rem_euclid(self.steps()), belief >= 1.0);
+        self.challenge = Challenge::default();
         let (held, steps) = (self.held(), self.steps() as usize);
         let audible = self.steps().fract() == 0.0 && (2..=MOST_PLACES).contains(&steps);
         let known = audible && matches!(steps, 3 | 4) && self.step == 1.0 && !self.folded;
@@ -212,31 +214,54 @@ impl Bars {
             counter.hear(heard, steps);
         }
         self.standing.hear(self.certainty(), steps);
-        let (Some(filter), loyalty) = (&mut self.filter, self.standing.loyalty()) else {
-            return;
+        if self.counter.is_some() {
+            return self.follow_the_counter(&heard.sound, running);
+        }
+        let known = Uneven::of(self.signature, steps).map(|meter| meter.odds(places, Some(heard)));
+        let folded = self.folded;
+        let odds = |place: usize| match &known {
+            Some(odds) => odds(place),
+            None if folded && place == steps_ago % steps => downbeat,
+            None if folded => 0.1,
+            None => Clue { places, downbeat }.odds(place, steps),
         };
-        let margin = |persuasion: f32| if running { persuasion } else { 1.0 };
-        let Some(counter) = &self.counter else {
-            let known =
-                Uneven::of(self.signature, steps).map(|meter| meter.odds(places, Some(heard)));
-            let odds = |place: usize| match &known {
-                Some(odds) => odds(place),
-                None if self.folded && place == steps_ago % steps => downbeat,
-                None if self.folded => 0.1,
-                None => Clue { places, downbeat }.odds(place, steps),
-            };
-            filter.weigh(odds, &heard.sound, held, loyalty);
-            self.take_likeliest(margin(FILTERS_PERSUASION));
+        self.follow_the_filter(odds, &heard.sound, running);
+    }
+
+    fn follow_the_counter(&mut self, sound: &Sound, running: bool) {
+        let (held, steps) = (self.held(), self.steps() as usize);
+        let (Some(counter), Some(filter)) = (&self.counter, &mut self.filter) else {
             return;
         };
         let counts = counter.beliefs(steps);
-        filter.weigh(|place| counts[place], &heard.sound, held, loyalty);
+        filter.weigh(|place| counts[place], sound, held, self.standing.loyalty());
         // A machine's groove may come round early by one telltale note, which the counter takes for a whim.
         let least = OVERRULING_BELIEF.max(FILTERS_PERSUASION * filter.belief_in(held));
         if let Some(place) = (0..steps).find(|&place| filter.belief_in(place) > least) {
             self.recount(place as f64 + self.position.fract(), PLAIN_BELIEF);
-        } else if self.take_likeliest(margin(COUNTERS_PERSUASION * self.standing.inertia())) {
+        } else if self.take_likeliest(COUNTERS_PERSUASION * self.standing.inertia(), running) {
             self.filter = Some(BarFilter::new(self.steps() as usize, self.held(), 0.0));
+        }
+    }
+
+    fn follow_the_filter(&mut self, odds: impl Fn(usize) -> f32, sound: &Sound, running: bool) {
+        let (held, steps) = (self.held(), self.steps() as usize);
+        let Some(filter) = &mut self.filter else {
+            return;
+        };
+        // What the network heard at a short bar soon fades, so a rival that persuades has the favour while it waits.
+        let rival = self.challenge.place(held, steps);
+        let persuades = filter.belief_in(rival) > FILTERS_PERSUASION * filter.belief_in(held);
+        let favoured = if persuades { rival } else { held };
+        filter.weigh(
+            odds,
+            sound,
+            favoured,
+            self.standing.loyalty_without_counter(),
+        );
+        let has_stood = self.challenge.hear(filter.likeliest(), held, steps) || !running;
+        if has_stood && self.take_likeliest(FILTERS_PERSUASION, running) {
+            self.challenge = Challenge::default();
         }
     }
 
@@ -269,9 +294,9 @@ impl Bars {
         }
     }
 
-    /// Takes up the likeliest count, if it is so many times likelier than the present one. Returns whether it did.
-    fn take_likeliest(&mut self, margin: f32) -> bool {
-        let enough = margin * self.certainty();
+    /// Takes up the likeliest count, which for a running clock must be so many times likelier. Returns whether it did.
+    fn take_likeliest(&mut self, margin: f32, running: bool) -> bool {
+        let enough = if running { margin } else { 1.0 } * self.certainty();
         let mut most = enough;
         for signature in self.signatures() {
             for step in 0..self.steps_of(signature) as usize {

@@ -174,3 +174,12 @@ fn four_clicks_count_in_the_dotted_beats_of_twelve_eight() {
         log.assert_on_the_bar(&beats);
     }
 }
+
+#[test]
+fn a_cross_rhythm_that_fits_no_count_does_not_move_it_at_every_bar() {
+    for bpm in [108.0, 126.0, 141.0] {
+        let take = Band::steady(bpm, 180).playing("K..K..S..KS.").render(RATE);
+        let moves = follow("6/4".parse().unwrap(), &take).times_of(Midi::Continue);
+        assert!(moves.len() <= 2, "{moves:.1?} at {bpm}");
+    }
+}

@@ -6,7 +6,7 @@
 use std::array::from_fn;
 
 use super::groove::{Groove, LONGEST};
-use crate::listen::Sound;
+use crate::listen::{Sound, likeliest};
 
 /// The longest bar, in steps, whose downbeat is listened for. Longer ones are only counted.
 pub(super) const MOST_PLACES: usize = 32;
@@ -21,14 +21,6 @@ const LAST_WEIGHT: f32 = 0.25;
 /// What is added to the network's odds, so that it can rule no place out.
 const FLOOR: f32 = 0.02;
 
-/// A belief above this in the first count means that the band gave it, with clicks, taps or a first hit.
-const GIVEN: f32 = 0.5;
-/// The network may then prefer another beat of the bar by the odds of that belief, up to this ratio, to no effect.
-/// It hears many grooves half a bar out, and would wear down any belief in the end.
-const LOYALTY: f32 = 8.0;
-/// The power to which the groove's odds are raised then, so that a short bar is heard as readily.
-const GIVEN_GROOVE_WEIGHT: f32 = 1.5;
-
 #[derive(Clone, Debug)]
 pub(super) struct BarFilter {
     places: usize,
@@ -36,8 +28,6 @@ pub(super) struct BarFilter {
     /// For each step of the groove, in each place.
     beliefs: [[f32; MOST_PLACES]; LONGEST],
     weighed: f32,
-    /// The belief in the first count.
-    first: f32,
 }
 
 impl BarFilter {
@@ -51,7 +41,6 @@ impl BarFilter {
             groove: Groove::new(places),
             beliefs,
             weighed: 0.0,
-            first: belief,
         }
     }
 
@@ -60,6 +49,11 @@ impl BarFilter {
             .iter()
             .map(|beliefs| beliefs[place])
             .sum()
+    }
+
+    pub(super) fn likeliest(&self) -> usize {
+        let beliefs: [f32; MOST_PLACES] = from_fn(|place| self.belief_in(place));
+        likeliest(&beliefs[..self.places])
     }
 
     /// Moves on by a step.
@@ -72,7 +66,7 @@ impl BarFilter {
     }
 
     /// Takes in the network's odds of each place, and the sound of the step in progress, which is counted as `held`.
-    /// That count has so much `loyalty` at least.
+    /// The network may prefer another place by the ratio of `loyalty`, to no effect.
     pub(super) fn weigh(
         &mut self,
         odds: impl Fn(usize) -> f32,
@@ -83,15 +77,7 @@ impl BarFilter {
         self.loosen();
         self.weighed += 1.0;
         let weight = (FIRST_WEIGHT * FIRST_STEPS / self.weighed).clamp(LAST_WEIGHT, FIRST_WEIGHT);
-        let (loyalty, groove_weight) = if self.first > GIVEN {
-            (
-                LOYALTY.min(self.first / (1.0 - self.first)).max(loyalty),
-                GIVEN_GROOVE_WEIGHT,
-            )
-        } else {
-            (loyalty, 1.0)
-        };
-        let of_step = self.groove.odds(sound).map(|odds| odds.powf(groove_weight));
+        let of_step = self.groove.odds(sound);
         let rows = &mut self.beliefs[..self.groove.steps()];
         let best = (0..self.places).map(&odds).fold(0.0, f32::max) + FLOOR;
         for place in 0..self.places {
