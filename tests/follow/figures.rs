@@ -31,6 +31,15 @@ fn a_backbeats_beat_outlasts_nine_bars_of_dotted_notes_or_of_three_three_two() {
 }
 
 #[test]
+fn it_outlasts_six_bars_of_a_snare_on_the_offbeats() {
+    for figure in [(".S", 1), ("K.SK.KS.", 2)] {
+        for bpm in [104.0, 126.0, 148.0] {
+            assert_kept(Band::steady(bpm, BEATS).render(RATE), 60, figure);
+        }
+    }
+}
+
+#[test]
 fn after_a_count_in_it_outlasts_dotted_notes_that_go_on_far_longer_than_the_backbeat() {
     for bpm in [104.0, 126.0, 148.0] {
         let take = Band::steady(bpm, BEATS).counted_in().render(RATE);

@@ -80,6 +80,11 @@ def written(kicks: tuple[int, ...], snares: tuple[int, ...], sixteenths: int) ->
     return strokes
 
 
+def skank(beat: int, place: int) -> Strokes:
+    """Six bars of open hats on the offbeats and nothing else, a while into the song."""
+    return [(0.5, OPEN, 110)] if TURN + 16 <= beat < TURN + 40 else rock(beat, place)
+
+
 def hats_first(beat: int, place: int) -> Strokes:
     """Two bars of even eighths, whose first four sound like a count-in."""
     return [(0, HAT, 90), (0.5, HAT, 90)] if beat < 8 else rock(beat, place)
@@ -219,6 +224,7 @@ DRILLS = {
     "threes": Drill((threes,), (126, 126)),
     "dotted": Drill((written((0,), (), 6), written((0,), (6,), 12)), (90, 160), later=7),
     "tresillo": Drill((written((0, 6, 12), (3, 9, 14), 16), written((0, 8), (3, 6, 11, 14), 16)), (90, 160), later=15),
+    "skank": Drill((skank,), (90, 160), later=13),
     "busier": Drill((busier,), (72, 100)),
     "snare-mic": Close(tempi=(92, 160), judged=8),
     "metronome": Drill((metronome,), (60, 180)),

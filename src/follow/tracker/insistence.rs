@@ -3,15 +3,14 @@
 //! The network forgets a count-in within seconds, and in a syncopated groove it may then settle on any sixteenth.
 //! The band has not moved, and its hits show that. So while they go on as before, they alone time the grid.
 
-use super::rivals::SAME_TEMPO;
-use super::tenure::{PLAIN, STRUCK_STEPS};
+use super::tenure::{PLAIN, Rival, STRUCK_STEPS};
 use super::{Followed, Tracker};
 use crate::follow::certainty::agreement;
 use crate::follow::count_in::CLICKS;
 use crate::follow::frames::attack_of;
 use crate::follow::pulse::Pulse;
 use crate::follow::recent::Recent;
-use crate::follow::{FRAME, astray, wrapped};
+use crate::follow::{FRAME, wrapped};
 use crate::listen::{Hearing, average};
 
 /// The network's agreement under which it is hearing something else, and the frames over which that is averaged.
@@ -35,8 +34,6 @@ const ACCEPTED: f64 = 2.5;
 const VAGUE: f32 = 0.3;
 const ADRIFT: f64 = 3.0;
 const SAFE: f32 = 0.5;
-/// The network's agreement with a pulse at the song's own tempo, above which the band may have turned round.
-const TURNED: f32 = 0.6;
 /// Stands for the confidence meanwhile, so that the groove is still learned, and taps along with it leave it alone.
 const OWN_CONFIDENCE: f32 = 0.6;
 /// Seconds by which taps that mean the network's beat or its offbeat may miss it.
@@ -134,10 +131,13 @@ impl Tracker {
             .then(|| is_struck(pulse.next, pulse.period, &self.recent));
         let attack = attack_of(now, heard.onset)
             .map(|(at, strength)| (pulse.phase_at(at) * 4.0 / steps as f64, strength));
-        followed.tenure.hear(attack, struck);
+        followed.tenure.hear(&heard.accents, attack);
+        if let Some(struck) = struck {
+            followed.tenure.hear_step(struck);
+        }
         if listening {
-            let turned = self.rival > TURNED && astray(self.best.period, pulse.period) < SAME_TEMPO;
-            followed.tenure.weigh(self.confidence, self.rival, turned);
+            let rival = Rival::of(self.best, pulse, self.rival);
+            followed.tenure.weigh(self.confidence, rival);
         } else if self.running {
             followed.tenure.lapse();
         }

@@ -25,7 +25,7 @@ pub(super) const SAME_TEMPO: f64 = 0.05;
 /// Octaves by which a rival may miss twice or half the tempo.
 const ROUGH_OCTAVE: f64 = 0.1;
 /// The share of a step past which a rival at the same tempo is on another note, such as a pushed sixteenth.
-const ANOTHER_NOTE: f64 = 0.18;
+pub(super) const ANOTHER_NOTE: f64 = 0.18;
 /// The share of a step past which it is on the offbeat.
 const HALFWAY: f64 = 0.42;
 /// Seconds for which the pulse that is followed is still the taps' own.
