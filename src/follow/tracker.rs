@@ -13,6 +13,7 @@ mod notation;
 mod parting;
 mod rivals;
 mod spill;
+mod stabs;
 mod tenure;
 #[cfg(test)]
 mod tests;
@@ -36,6 +37,7 @@ use insistence::Insistence;
 use lull::Lull;
 use parting::Parting;
 use spill::Spill;
+use stabs::Stabs;
 use tenure::Tenure;
 
 /// Seconds between judgements of the pulse filter.
@@ -85,6 +87,7 @@ struct Followed {
     /// None unless the steps go back unbroken to a count-in or to taps.
     insistence: Option<Insistence>,
     tenure: Tenure,
+    stabs: Stabs,
     /// Seconds in a quarter note, in any octave, when the player first said how fast to count it.
     counted: Option<f64>,
     /// The second of its first sound, if that was heard. A slow song's tempo may be found only once
@@ -220,6 +223,7 @@ impl Tracker {
         self.octave.hear(&heard.tempo, heard.pulse);
         let was_plain = self.is_plain();
         self.take_stock(heard);
+        self.hear_stabs();
         self.review_the_insistence(heard);
         let (holding, confidence) = (self.is_holding(), self.confidence_in_the_grid());
         if let Some(followed) = &mut self.followed {
@@ -321,6 +325,7 @@ impl Tracker {
             footing: Footing::Free,
             insistence: None,
             tenure: Tenure::NEW,
+            stabs: Stabs::default(),
             counted: None,
             opening: None,
             basis: None,

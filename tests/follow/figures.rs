@@ -1,9 +1,9 @@
-//! A song whose drums turn to a figure that crosses the beat.
+//! A song whose drums turn to a figure that crosses the beat, or to stop-time.
 
-use barline::engine::Midi;
-use rig::band::{Band, Recording};
+use barline::engine::{Gesture, Midi};
+use rig::band::{Band, Beat, Groove, Recording};
 
-use crate::stage::{RATE, Stage, follow};
+use crate::stage::{Log, RATE, Stage, delayed, follow};
 
 /// The beats in a song.
 const BEATS: usize = 84;
@@ -53,4 +53,49 @@ fn a_band_that_does_leap_by_such_a_ratio_is_still_followed() {
         let (played, log) = follow(&Band::steady(from, 48).then(to, 48));
         log.assert_on_the_beat(&played[80..]);
     }
+}
+
+/// Eight bars, and then so many at another tempo, of which only the downbeats sound until the last four.
+fn stop_time(bpm: f64, then: f64, bars: usize) -> Recording {
+    let band = Band::steady(bpm, 32).then(then, 4 * bars);
+    let mut take = band.groove(Groove::Plain).render(RATE);
+    for bar in take.beats[32..4 * (8 + bars - 4) + 1].windows(5).step_by(4) {
+        let rest = [bar[0].seconds + 0.15, bar[4].seconds].map(|at| (at * RATE) as usize);
+        take.samples[rest[0]..rest[1]].fill(0.0);
+    }
+    take
+}
+
+#[test]
+fn one_hit_a_bar_steers_the_clock_for_longer_than_it_would_coast() {
+    for (bpm, then) in [(100.0, 100.7), (124.0, 123.0), (148.0, 149.5)] {
+        let take = stop_time(bpm, then, 28);
+        let log = Stage::new().finish(&take);
+        log.assert_on_the_bar(&take.beats[56..]);
+        assert_eq!(log.times_of(Midi::Stop).len(), 0, "{bpm}");
+    }
+}
+
+/// A stop after eight bars, in which one loud hit comes 40 ms after the next bar line, and then these taps.
+fn after_a_stray_hit(taps: &[Beat]) -> (Vec<Beat>, Log) {
+    let mut take = Band::steady(120.0, 64).groove(Groove::Plain).render(RATE);
+    let at = |beat: usize, late: f64| ((take.beats[beat].seconds + late) * RATE) as usize;
+    let (hit, stop, stray) = (at(32, 0.0)..at(32, 0.15), at(32, 0.15), at(36, 0.04));
+    take.samples[stop..].fill(0.0);
+    take.samples.copy_within(hit, stray);
+    let mut stage = Stage::new();
+    for tap in taps {
+        stage.gesture_at(&take, tap.seconds, Gesture::Tap);
+    }
+    let log = stage.finish(&take);
+    (take.beats, log)
+}
+
+#[test]
+fn a_single_hit_in_a_break_is_taken_back_but_not_a_tap_after_it() {
+    let (beats, log) = after_a_stray_hit(&[]);
+    log.assert_on_the_beat(&beats[48..]);
+    let tapped = delayed(&beats, 0.1);
+    let (_, log) = after_a_stray_hit(&tapped[37..38]);
+    log.assert_on_the_beat(&tapped[44..48]);
 }

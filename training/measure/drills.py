@@ -85,6 +85,16 @@ def skank(beat: int, place: int) -> Strokes:
     return [(0.5, OPEN, 110)] if TURN + 16 <= beat < TURN + 40 else rock(beat, place)
 
 
+def stop_time(eighths: tuple[int, ...]) -> Callable[[int, int], Strokes]:
+    """Six bars from the turn in which only these eighths are played."""
+
+    def strokes(beat: int, place: int) -> Strokes:
+        hits = [(half / 2, key, 110) for half in (0, 1) if 2 * place + half in eighths for key in (KICK, SNARE)]
+        return hits if TURN <= beat < TURN + 24 else rock(beat, place)
+
+    return strokes
+
+
 def hats_first(beat: int, place: int) -> Strokes:
     """Two bars of even eighths, whose first four sound like a count-in."""
     return [(0, HAT, 90), (0.5, HAT, 90)] if beat < 8 else rock(beat, place)
@@ -225,6 +235,7 @@ DRILLS = {
     "dotted": Drill((written((0,), (), 6), written((0,), (6,), 12)), (90, 160), later=7),
     "tresillo": Drill((written((0, 6, 12), (3, 9, 14), 16), written((0, 8), (3, 6, 11, 14), 16)), (90, 160), later=15),
     "skank": Drill((skank,), (90, 160), later=13),
+    "stop-time": Drill((stop_time((0,)), stop_time((0, 3))), (90, 160), steps=(0.99, 1.01)),
     "busier": Drill((busier,), (72, 100)),
     "snare-mic": Close(tempi=(92, 160), judged=8),
     "metronome": Drill((metronome,), (60, 180)),

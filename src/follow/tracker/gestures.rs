@@ -48,10 +48,17 @@ impl Followed {
 }
 
 impl Tracker {
-    pub(in crate::follow) fn gesture(&mut self, gesture: Gesture, now: f64) {
+    /// Settles what might still be taken back, so that the player's change is not taken back with it.
+    pub(super) fn step_in(&mut self) {
+        let coasting = self.is_coasting();
         if let Some(followed) = &mut self.followed {
+            followed.end_the_stabs(coasting);
             followed.lull = None;
         }
+    }
+
+    pub(in crate::follow) fn gesture(&mut self, gesture: Gesture, now: f64) {
+        self.step_in();
         match (gesture, &mut self.followed) {
             (Gesture::Restart, _) => self.forget(),
             (Gesture::Tap, _) => self.tap(now),

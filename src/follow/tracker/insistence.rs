@@ -138,6 +138,8 @@ impl Tracker {
         if listening {
             let rival = Rival::of(self.best, pulse, self.rival);
             followed.tenure.weigh(self.confidence, rival);
+        } else if followed.stabs.may_come() {
+            followed.tenure.rest();
         } else if self.running {
             followed.tenure.lapse();
         }

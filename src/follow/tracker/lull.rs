@@ -16,7 +16,7 @@ const FAINT: f32 = 0.6;
 const LONGEST: f64 = 5.2;
 
 pub(super) struct Lull {
-    coasted: Song,
+    pub(super) coasted: Song,
     /// Those that may have had music in them.
     seconds: f64,
     faint: bool,

@@ -31,6 +31,7 @@ impl Tracker {
         if same_range && old.signature == settings.signature {
             return;
         }
+        self.step_in();
         self.restrict(fold(settings.signature));
         let Some(Followed { song, .. }) = &self.followed else {
             return;
@@ -39,7 +40,6 @@ impl Tracker {
         let pulse = song.pulse_cut(finer);
         let natural = self.natural_step(pulse);
         if let Some(followed) = &mut self.followed {
-            followed.lull = None;
             let song = &mut followed.song;
             let arranged = self.running
                 && song.bars().position() < 1.0

@@ -25,11 +25,16 @@ pub(super) const SAME_TEMPO: f64 = 0.05;
 /// Octaves by which a rival may miss twice or half the tempo.
 const ROUGH_OCTAVE: f64 = 0.1;
 /// The share of a step past which a rival at the same tempo is on another note, such as a pushed sixteenth.
-pub(super) const ANOTHER_NOTE: f64 = 0.18;
+const ANOTHER_NOTE: f64 = 0.18;
 /// The share of a step past which it is on the offbeat.
 const HALFWAY: f64 = 0.42;
 /// Seconds for which the pulse that is followed is still the taps' own.
 const JUST_TAPPED: f64 = 1.5;
+
+/// Whether neither of two pulses, at one tempo or an octave apart, has its steps among the other's.
+pub(super) fn is_on_another_note(rival: Pulse, held: Pulse) -> bool {
+    held.steps_from(rival).min(rival.steps_from(held)) > ANOTHER_NOTE
+}
 
 /// How a rival stands to the pulse that is followed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -122,7 +127,11 @@ impl Tracker {
         let apart = held.steps_from(rival);
         // A beat may be given without its octave. And what is absorbed leaves the clock alone, but for a rival
         // that is less than half a beat from some taps.
-        if followed.insists() && kind != Kind::Octave && !(absorb && apart > HALFWAY) {
+        let overruled = match kind {
+            Kind::Octave => followed.tenure.holds() && is_on_another_note(rival, held),
+            _ => followed.insists() && !(absorb && apart > HALFWAY),
+        };
+        if overruled {
             // Or else its lead would tell as soon as the groove wavered.
             return followed.case.dismiss();
         }

@@ -6,7 +6,7 @@
 
 use std::f64::consts::TAU;
 
-use super::rivals::{ANOTHER_NOTE, SAME_TEMPO};
+use super::rivals::{SAME_TEMPO, is_on_another_note};
 use crate::follow::pulse::Pulse;
 use crate::follow::{FRAME, astray};
 use crate::listen::{ACCENTS, average, average_each, dot, squared_distance};
@@ -30,8 +30,9 @@ pub(super) const STRUCK_STEPS: f32 = 6.0;
 /// The mean cosine that the attacks' phases in a sixteenth must have, and the frames over which it is taken.
 const TIGHT: f32 = 0.5;
 const TIGHTNESS_FRAMES: f32 = 30.0;
-/// What each frame counts against that, so that silence is not tight.
+/// What each frame counts against that, so that silence is not tight, and the least that is left after stop-time.
 const IDLE: f32 = 5e-4;
+const RESTED: f32 = 0.01;
 /// Frames over which the accents are averaged for the sound of the moment, and at most for the usual one.
 const LATELY_FRAMES: f32 = 100.0;
 const USUAL_FRAMES: f32 = 400.0;
@@ -49,9 +50,8 @@ impl Rival {
     /// One that is on the `held` pulse, in any octave, has no agreement against it.
     pub(super) fn of(best: Pulse, held: Pulse, agreement: f32) -> Self {
         let same_tempo = astray(best.period, held.period) < SAME_TEMPO;
-        let apart = held.steps_from(best).min(best.steps_from(held));
         Self {
-            agreement: agreement * f32::from(!same_tempo || apart > ANOTHER_NOTE),
+            agreement: agreement * f32::from(!same_tempo || is_on_another_note(best, held)),
             same_tempo,
         }
     }
@@ -114,6 +114,11 @@ impl Tenure {
     /// Once the hits have left the grid, it may have slid to another of their sixteenths.
     pub(super) fn lapse(&mut self) {
         (self.seconds, self.holds) = (-PROBATION, false);
+    }
+
+    /// Waits out a frame of stop-time, whose silences say nothing against it.
+    pub(super) fn rest(&mut self) {
+        (self.tightness, self.holds) = (self.tightness.max(RESTED), false);
     }
 
     pub(super) fn holds(&self) -> bool {
