@@ -3,7 +3,7 @@
 use barline::engine::{Gesture, Midi};
 use rig::band::{Band, Beat, Groove, Recording};
 
-use crate::stage::{Log, RATE, Stage, delayed, follow};
+use crate::stage::{Log, RATE, Stage, delayed, follow, gain};
 
 /// The beats in a song.
 const BEATS: usize = 84;
@@ -69,7 +69,10 @@ fn stop_time(bpm: f64, then: f64, bars: usize) -> Recording {
 #[test]
 fn one_hit_a_bar_steers_the_clock_for_longer_than_it_would_coast() {
     for (bpm, then) in [(100.0, 100.7), (124.0, 123.0), (148.0, 149.5)] {
-        let take = stop_time(bpm, then, 28);
+        let mut take = stop_time(bpm, then, 28);
+        // The band turns down after four bars.
+        let turn = (take.beats[16].seconds * RATE) as usize;
+        (take.samples[turn..].iter_mut()).for_each(|sample| *sample *= gain(-8.0));
         let log = Stage::new().finish(&take);
         log.assert_on_the_bar(&take.beats[56..]);
         assert_eq!(log.times_of(Midi::Stop).len(), 0, "{bpm}");

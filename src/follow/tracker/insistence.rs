@@ -3,11 +3,10 @@
 //! The network forgets a count-in within seconds, and in a syncopated groove it may then settle on any sixteenth.
 //! The band has not moved, and its hits show that. So while they go on as before, they alone time the grid.
 
-use super::tenure::{PLAIN, Rival, STRUCK_STEPS};
+use super::tenure::{PLAIN, STRUCK_STEPS};
 use super::{Followed, Tracker};
 use crate::follow::certainty::agreement;
 use crate::follow::count_in::CLICKS;
-use crate::follow::frames::attack_of;
 use crate::follow::pulse::Pulse;
 use crate::follow::recent::Recent;
 use crate::follow::{FRAME, wrapped};
@@ -120,29 +119,19 @@ impl Tracker {
         }
     }
 
+    /// Whether the step that this frame has heard out had a hit. None between steps.
+    fn was_struck(&self) -> Option<bool> {
+        let pulse = self.followed.as_ref()?.song.pulse();
+        (self.recent.since(pulse) >= 0.0).then(|| is_struck(pulse.next, pulse.period, &self.recent))
+    }
+
     /// Moves on by a frame, before the song does.
     pub(super) fn review_the_insistence(&mut self, heard: &Hearing) {
-        let listening = self.running && !self.is_coasting();
+        let (listening, struck) = (self.running && !self.is_coasting(), self.was_struck());
+        self.review_the_tenure(heard, struck, listening);
         let Some(followed) = &mut self.followed else {
             return;
         };
-        let (pulse, now, steps) = (followed.song.pulse(), self.recent.now(), self.filter.fold());
-        let struck = (self.recent.since(pulse) >= 0.0)
-            .then(|| is_struck(pulse.next, pulse.period, &self.recent));
-        let attack = attack_of(now, heard.onset)
-            .map(|(at, strength)| (pulse.phase_at(at) * 4.0 / steps as f64, strength));
-        followed.tenure.hear(&heard.accents, attack);
-        if let Some(struck) = struck {
-            followed.tenure.hear_step(struck);
-        }
-        if listening {
-            let rival = Rival::of(self.best, pulse, self.rival);
-            followed.tenure.weigh(self.confidence, rival);
-        } else if followed.stabs.may_come() {
-            followed.tenure.rest();
-        } else if self.running {
-            followed.tenure.lapse();
-        }
         followed.insistence.take_if(|given| given.adrift > ADRIFT);
         let Some(insistence) = &mut followed.insistence else {
             return;
@@ -151,7 +140,8 @@ impl Tracker {
             average(&mut insistence.struck, f32::from(struck), STRUCK_STEPS);
         }
         if listening {
-            let (agreed, _) = agreement(&heard.phase, pulse.phase_at(now), steps);
+            let phase = followed.song.pulse().phase_at(self.recent.now());
+            let (agreed, _) = agreement(&heard.phase, phase, self.filter.fold());
             insistence.weigh(agreed, self.confidence, followed.song.fit());
         } else {
             (insistence.insists, insistence.adrift) = (false, insistence.adrift + FRAME);

@@ -52,6 +52,7 @@ impl Followed {
         (self.lull.as_ref()).map_or(self.song.pulse(), |lull| lull.coasted.pulse())
     }
 
+    /// Moves whichever of the song and its copy coast, and keeps their count.
     fn coast_on(&mut self, pulse: Pulse, coasting: bool) {
         let copy = self.lull.as_mut().map(|lull| &mut lull.coasted);
         for song in copy.into_iter().chain(coasting.then_some(&mut self.song)) {
@@ -77,6 +78,7 @@ impl Followed {
         self.coast_on(steered, coasting);
     }
 
+    /// A single one is taken back.
     pub(super) fn end_the_stabs(&mut self, coasting: bool) {
         self.stabs.last = None;
         if let Some(pulse) = self.stabs.unsteered.take() {
@@ -89,20 +91,21 @@ impl Tracker {
     /// Moves on by a frame, before the song does.
     pub(super) fn hear_stabs(&mut self) {
         let (coasting, plain, recent) = (self.is_coasting(), self.is_plain(), &self.recent);
-        let free = self.running && !self.settings.hold && !self.spill.is_alone();
+        // Spill does not end them: the beats that the network imagines in a rest may pass for it.
+        let free = self.running && !self.settings.hold;
         let Some(followed) = &mut self.followed else {
             return;
         };
+        if plain {
+            followed.stabs.loudness = recent.loudest();
+        }
         let (hit, pulse) = (followed.stabs.hit(recent), followed.coasted());
         if !free || !coasting && followed.lull.is_none() {
             followed.stabs.unsteered = None;
         }
         if free && plain && hit.is_some() {
-            followed.stabs = Stabs {
-                loudness: recent.loudest(),
-                last: hit,
-                ..Stabs::default()
-            };
+            let stabs = &mut followed.stabs;
+            (stabs.last, stabs.count, stabs.unsteered) = (hit, 0, None);
             return;
         }
         let Some(last) = followed.stabs.last else {

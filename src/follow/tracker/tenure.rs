@@ -4,12 +4,17 @@
 //! leaves its old sixteenths at once, and one that drops an eighth goes on sounding as it did. While neither has
 //! happened, the hits alone time the grid.
 
+#[cfg(test)]
+mod tests;
+
 use std::f64::consts::TAU;
 
 use super::rivals::{SAME_TEMPO, is_on_another_note};
+use super::{Followed, Tracker};
+use crate::follow::frames::attack_of;
 use crate::follow::pulse::Pulse;
 use crate::follow::{FRAME, astray};
-use crate::listen::{ACCENTS, average, average_each, dot, squared_distance};
+use crate::listen::{ACCENTS, Hearing, average, average_each, dot, squared_distance};
 
 /// Seconds for which a beat must have been plain before it is kept, and the most for which it is then kept against
 /// a plain rival. The first beat may be the mistaken one, as when an intro's triplets are heard in twos.
@@ -41,14 +46,14 @@ const SAME_GROOVE: f32 = 0.15;
 
 /// The network's best pulse.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Rival {
+struct Rival {
     agreement: f32,
     same_tempo: bool,
 }
 
 impl Rival {
     /// One that is on the `held` pulse, in any octave, has no agreement against it.
-    pub(super) fn of(best: Pulse, held: Pulse, agreement: f32) -> Self {
+    fn of(best: Pulse, held: Pulse, agreement: f32) -> Self {
         let same_tempo = astray(best.period, held.period) < SAME_TEMPO;
         Self {
             agreement: agreement * f32::from(!same_tempo || is_on_another_note(best, held)),
@@ -112,12 +117,12 @@ impl Tenure {
     }
 
     /// Once the hits have left the grid, it may have slid to another of their sixteenths.
-    pub(super) fn lapse(&mut self) {
+    fn lapse(&mut self) {
         (self.seconds, self.holds) = (-PROBATION, false);
     }
 
     /// Waits out a frame of stop-time, whose silences say nothing against it.
-    pub(super) fn rest(&mut self) {
+    fn rest(&mut self) {
         (self.tightness, self.holds) = (self.tightness.max(RESTED), false);
     }
 
@@ -125,13 +130,8 @@ impl Tenure {
         self.holds
     }
 
-    /// Takes in whether a step had a hit.
-    pub(super) fn hear_step(&mut self, struck: bool) {
-        average(&mut self.struck, f32::from(struck), STRUCK_STEPS);
-    }
-
     /// Takes in a frame's accents, and its attack as the sixteenths from a step to it and its strength.
-    pub(super) fn hear(&mut self, accents: &[f32; ACCENTS], attack: Option<(f64, f32)>) {
+    fn hear(&mut self, accents: &[f32; ACCENTS], attack: Option<(f64, f32)>) {
         let say = attack.map_or(0.0, |(sixteenths, strength)| {
             strength * ((TAU * sixteenths).cos() as f32 - TIGHT)
         });
@@ -145,7 +145,7 @@ impl Tenure {
     }
 
     /// Moves on by a frame of music, given the `confidence` in the grid.
-    pub(super) fn weigh(&mut self, confidence: f32, rival: Rival) {
+    fn weigh(&mut self, confidence: f32, rival: Rival) {
         let plain_rival = confidence < DISSENT && rival.agreement > PLAIN_RIVAL;
         let turned = plain_rival && rival.same_tempo;
         let moved = if turned {
@@ -169,108 +169,41 @@ impl Tenure {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Eighths of twelve frames, as they stray by so many sixteenths and have accents of this size.
-    #[derive(Clone, Copy)]
-    struct Passage {
-        confidence: f32,
-        same_tempo: bool,
-        stray: f64,
-        accent: f32,
-    }
-
-    const CROSSED: Passage = Passage {
-        confidence: 0.3,
-        same_tempo: false,
-        stray: 0.05,
-        accent: 1.0,
-    };
-    const TURNED: Passage = Passage {
-        same_tempo: true,
-        ..CROSSED
-    };
-
-    /// The seconds of it for which the beat is kept.
-    fn play(tenure: &mut Tenure, seconds: f64, passage: Passage) -> f64 {
-        let Passage {
-            confidence,
-            same_tempo,
-            stray,
-            accent,
-        } = passage;
-        let held = (0..(seconds / FRAME) as usize).filter(|frame| {
-            tenure.hear(&[accent; _], (frame % 12 == 0).then_some((stray, 1.0)));
+impl Tracker {
+    /// Moves on by a frame. It may have heard out a step, which was `struck` or not.
+    pub(super) fn review_the_tenure(
+        &mut self,
+        heard: &Hearing,
+        struck: Option<bool>,
+        listening: bool,
+    ) {
+        let Some(Followed {
+            song,
+            tenure,
+            stabs,
+            ..
+        }) = &mut self.followed
+        else {
+            return;
+        };
+        if let Some(struck) = struck {
+            average(&mut tenure.struck, f32::from(struck), STRUCK_STEPS);
+        }
+        let sixteenths = |seconds| song.pulse().phase_at(seconds) * 4.0 / self.filter.fold() as f64;
+        let attack = attack_of(self.recent.now(), heard.onset);
+        tenure.hear(
+            &heard.accents,
+            attack.map(|(at, strength)| (sixteenths(at), strength)),
+        );
+        if listening {
             tenure.weigh(
-                confidence,
-                Rival {
-                    agreement: 1.0,
-                    same_tempo,
-                },
+                self.confidence,
+                Rival::of(self.best, song.pulse(), self.rival),
             );
-            tenure.holds()
-        });
-        (held.count() as f64 * FRAME).floor()
-    }
-
-    fn after_plain(seconds: f64) -> Tenure {
-        let mut tenure = Tenure::NEW;
-        assert_eq!(
-            play(
-                &mut tenure,
-                seconds,
-                Passage {
-                    confidence: 0.9,
-                    ..TURNED
-                }
-            ),
-            0.0
-        );
-        tenure
-    }
-
-    #[test]
-    fn a_beat_is_kept_for_as_long_as_it_has_earned_or_for_good_after_a_count_in() {
-        let mut counted = Tenure::NEW;
-        counted.grant();
-        let tenures = [3.0, 14.5, 30.5].map(after_plain).into_iter();
-        let held = (tenures.chain([counted])).map(|mut tenure| play(&mut tenure, 60.0, CROSSED));
-        assert_eq!(held.collect::<Vec<_>>(), [0.0, 10.0, 26.0, 60.0]);
-        assert!(play(&mut after_plain(100.0), 60.0, CROSSED) <= LONGEST);
-    }
-
-    #[test]
-    fn it_is_not_kept_again_once_the_hits_have_left_it() {
-        let mut tenure = after_plain(20.0);
-        assert_eq!(
-            play(
-                &mut tenure,
-                2.0,
-                Passage {
-                    stray: 0.4,
-                    ..CROSSED
-                }
-            ),
-            0.0
-        );
-        assert_eq!(play(&mut tenure, 10.0, CROSSED), 0.0);
-    }
-
-    #[test]
-    fn it_gives_way_to_its_own_groove_turned_round_but_for_a_while_not_to_another() {
-        assert_eq!(play(&mut after_plain(25.0), 60.0, TURNED), 0.0);
-        assert_eq!(
-            play(
-                &mut after_plain(25.0),
-                60.0,
-                Passage {
-                    accent: 0.1,
-                    ..TURNED
-                }
-            ),
-            10.0
-        );
+        } else if stabs.may_come() {
+            tenure.rest();
+        } else if self.running {
+            tenure.lapse();
+        }
     }
 }
