@@ -18,8 +18,9 @@ const FLAM: f64 = 0.1;
 const REACH: f64 = 0.13;
 const LONGEST_REACH: f64 = 0.06;
 /// The shares of its error that move the grid, and that are put down to the tempo over four steps.
+/// More of the second meets a new tempo sooner, but overshoots on a band's loose hits.
 const PHASE_GAIN: f64 = 0.8;
-const TEMPO_GAIN: f64 = 0.4;
+const TEMPO_GAIN: f64 = 0.25;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Stabs {
