@@ -214,6 +214,9 @@ impl Bars {
             counter.hear(heard, steps);
         }
         self.standing.hear(self.certainty(), steps);
+        if self.filter.is_none() {
+            return;
+        }
         if self.counter.is_some() {
             return self.follow_the_counter(&heard.sound, running);
         }

@@ -77,12 +77,7 @@ impl Texture {
 
     fn add(&mut self, accents: &[f32; ACCENTS], most: f32) {
         self.frames = most.min(self.frames + 1.0);
-        // The small constant keeps the average clear of denormals.
-        average_each(
-            &mut self.accents,
-            &accents.map(|accent| accent + 1e-6),
-            self.frames,
-        );
+        average_each(&mut self.accents, accents, self.frames);
     }
 }
 

@@ -5,6 +5,7 @@ mod tempo;
 
 use super::*;
 use crate::follow::Gesture;
+use crate::follow::wrapped;
 use crate::listen::{HINDSIGHT, PHASES, TEMPI, tempo_class};
 use crate::time::{Bpm, Seconds};
 
