@@ -30,6 +30,8 @@ const SOFT_LEEWAY: f64 = 0.1;
 const CRISP: f32 = 0.75;
 /// Seconds between clicks: 240 to just over 45 BPM.
 const PERIODS: Range<f64> = 0.25..1.33;
+/// Hits a minute over which four on a drum may be a fill's eighths, and so say nothing of the song's octave.
+const FILL: f64 = 136.0;
 /// The ratio of power by which a later hit of one sound takes an earlier one's place.
 const OUTDONE: f32 = 4.0;
 /// Frames of quiet that are enough between talk and the first click.
@@ -109,11 +111,13 @@ pub(super) enum Call {
 }
 
 impl Call {
-    /// When another sound ends a run.
-    fn after(clicks: Taps) -> Option<Self> {
+    /// When another sound ends a run, whose `last` click this was.
+    fn after(clicks: Taps, last: &Hit) -> Option<Self> {
+        let per_minute = clicks.pulse()?.per_minute(1);
         match clicks.count() {
+            CLICKS if last.is_drum() && per_minute > FILL => None,
             CLICKS => Some(Self::Answered),
-            count if INTRO.contains(&count) => Some(Self::Ended(clicks.pulse()?.per_minute(1))),
+            count if INTRO.contains(&count) => Some(Self::Ended(per_minute)),
             _ => None,
         }
     }
@@ -214,7 +218,7 @@ impl Run {
         longer.add(hit.seconds, hit.leeway());
         let goes_on = longer.count() > clicks.count() && hit.sounds_like(last);
         let Some(Pulse { period, next }) = longer.pulse().filter(|_| goes_on) else {
-            return Call::after(clicks);
+            return Call::after(clicks, last);
         };
         if is_fifth && second.is_an_and(first, third) && last.is_an_and(third, &hit) {
             return Some(Call::HadAnds(Pulse {
@@ -223,7 +227,7 @@ impl Run {
             }));
         }
         if !hit.may_follow(last, false) {
-            return Call::after(clicks);
+            return Call::after(clicks, last);
         }
         (self.clicks, self.last) = (longer, hit);
         is_fifth.then_some(Call::GoesOn(Pulse { period, next }))
@@ -246,6 +250,8 @@ impl Run {
         let since = hit.seconds - self.last.seconds;
         let loudest = match self.clicks.count() {
             _ if since < ATTACK => ACCENTED,
+            // Or else every other sixteenth of a fill would pass for a click.
+            ..CLICKS if self.last.is_drum() => ALIKE.recip(),
             // Only the first four clicks must keep within the periods.
             CLICKS.. if since > (1.0 - LEEWAY) * PERIODS.start => ALIKE.recip(),
             _ if since < PERIODS.start => 1.0,

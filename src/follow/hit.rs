@@ -2,7 +2,7 @@
 
 use super::FRAME;
 use super::recent::Recent;
-use crate::listen::{Timbre, is_boomy, likeness, sum};
+use crate::listen::{Timbre, has_body, is_boomy, likeness, sum};
 
 /// Frames over which a hit is measured: that of its attack, and one on each side.
 pub(super) const SPAN: i64 = 3;
@@ -46,6 +46,11 @@ impl Hit {
 
     pub(super) fn is_kick(&self) -> bool {
         is_boomy(&self.timbre)
+    }
+
+    /// Rather than sticks or a cymbal.
+    pub(super) fn is_drum(&self) -> bool {
+        has_body(&self.timbre)
     }
 
     /// Whether it stays under a share of a click's peak or, like a pop, has next to none of its power.

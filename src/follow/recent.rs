@@ -102,6 +102,11 @@ impl Recent {
         (0..KEPT as i64).contains(&ago) && ago <= self.newest
     }
 
+    /// Whether the frame at a time is still kept.
+    pub(super) fn remembers(&self, seconds: f64) -> bool {
+        self.keeps(self.newest - (seconds / FRAME).floor() as i64)
+    }
+
     /// Silence, if it is not kept.
     pub(super) fn ago(&self, frames: i64) -> Frame {
         if self.keeps(frames) {

@@ -12,6 +12,7 @@ mod insistence;
 mod judgement;
 mod lull;
 mod notation;
+mod opening;
 mod parting;
 mod rivals;
 mod spill;
@@ -37,6 +38,7 @@ use cross::Veto;
 use footing::Footing;
 use insistence::Insistence;
 use lull::Lull;
+use opening::Opening;
 use parting::Parting;
 use spill::Spill;
 use stabs::Stabs;
@@ -83,9 +85,7 @@ struct Followed {
     stabs: Stabs,
     /// Seconds in a quarter note, in any octave, when the player first said how fast to count it.
     counted: Option<f64>,
-    /// The second of its first sound, if that was heard. A slow song's tempo may be found only once
-    /// that frame is no longer kept.
-    opening: Option<f64>,
+    opening: Opening,
     /// Of the count with which it began, or that a tempo range has made of it. A count-in's lapses with its tempo.
     basis: Option<Basis>,
     /// The second at which the player last pressed One.
@@ -300,21 +300,11 @@ impl Tracker {
             tenure: Tenure::NEW,
             stabs: Stabs::default(),
             counted: None,
-            opening: None,
+            opening: Opening::default(),
             basis: None,
             named: None,
             sure: false,
             nudge: 0.0,
         })
-    }
-
-    /// For each new reading of a song, until the clock is sure of one.
-    fn count_from_the_opening(&mut self) {
-        if let Some(followed) = self.followed.as_mut().filter(|followed| !followed.sure) {
-            followed.opening = self.recent.opening().or(followed.opening);
-            if let Some(seconds) = followed.opening {
-                followed.basis = followed.song.open_at(seconds).then_some(Basis::FirstHit);
-            }
-        }
     }
 }

@@ -35,7 +35,7 @@ pub(crate) use features::{ACCENTS, Chroma, NOTE_RANGES, REGISTERS};
 pub(crate) use hearing::{HINDSIGHT, Hearing, PHASES, PLACES, PLACES_IN_THREE, TEMPI, tempo_class};
 pub(crate) use onset::Onset;
 pub(crate) use step::{Middle, PARTS, Sound, Step};
-pub(crate) use timbre::{Timbre, is_boomy, likeness};
+pub(crate) use timbre::{Timbre, has_body, heft, is_boomy, likeness};
 pub(crate) use uneven::Uneven;
 pub(crate) use vector::{
     average, average_each, dot, exp, floats, furthest, likeliest, ln, nearest, squared_distance,

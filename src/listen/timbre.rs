@@ -8,6 +8,8 @@ const RANGES: usize = 8;
 const EDGES: [usize; RANGES + 1] = [0, 4, 10, 18, 27, 36, 45, 54, BANDS];
 /// The share of a kick drum's power that lies in that range.
 const BOOMY: f32 = 0.2;
+/// The first range in which cymbals stand out.
+const CYMBALS: usize = 5;
 
 pub(crate) type Timbre = [f32; RANGES];
 
@@ -19,6 +21,17 @@ pub(super) fn timbre(magnitudes: &[f32; BANDS + PITCHES]) -> Timbre {
 
 pub(crate) fn is_boomy(timbre: &Timbre) -> bool {
     timbre[0] > BOOMY * sum(timbre)
+}
+
+/// Whether most of the power is in the two lowest ranges, where a drum's shell rings.
+pub(crate) fn has_body(timbre: &Timbre) -> bool {
+    sum(&timbre[..2]) > sum(&timbre[2..])
+}
+
+/// A mean of the power at the bottom and, to a quarter, at the top. It is highest for a kick drum under a crash.
+pub(crate) fn heft(timbre: &Timbre) -> f32 {
+    let [low, high] = [timbre[0], sum(&timbre[CYMBALS..])].map(f32::sqrt);
+    low * (low * high).sqrt()
 }
 
 /// A cosine, whatever their levels. Fourth roots are near to loudness, and give the soft ranges a say.

@@ -192,15 +192,6 @@ fn a_drummer_whose_beats_are_all_alike_keeps_the_count_for_a_whole_song() {
 }
 
 #[test]
-fn a_song_that_opens_with_a_pickup_finds_its_downbeat() {
-    for pickup in [1.0, 2.0, 3.0] {
-        let band = Band::steady(112.0, 64).bars(&[pickup, 4.0]).with_players();
-        let (played, log) = follow(&band);
-        log.assert_on_the_bar(&played[16 + pickup as usize..]);
-    }
-}
-
-#[test]
 fn three_four_is_told_by_ear() {
     for bpm in [100.0, 140.0] {
         let (played, log) = follow(&Band::steady(bpm, 60).bars(&[3.0]).with_players());

@@ -12,6 +12,7 @@ mod grooves;
 mod machine;
 mod meters;
 mod one;
+mod openings;
 mod returns;
 mod signals;
 mod songs;

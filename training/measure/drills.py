@@ -100,6 +100,20 @@ def hats_first(beat: int, place: int) -> Strokes:
     return [(0, HAT, 90), (0.5, HAT, 90)] if beat < 8 else rock(beat, place)
 
 
+def two_clicks(beat: int, place: int) -> Strokes:
+    return [(0, RIM, 100)] * (place >= 2) if beat < 4 else backbeat(beat, place)
+
+
+def fill_first(beat: int, place: int) -> Strokes:
+    """Two beats of the snare lead into a groove whose half bars are the same."""
+    return [(part / 4, SNARE, 95) for part in range(4)] * (place >= 2) if beat < 4 else backbeat(beat, place)
+
+
+def eighths_first(beat: int, place: int) -> Strokes:
+    """Four eighths on the snare, which sound like a count-in at double speed."""
+    return [(0, SNARE, 100), (0.5, SNARE, 100)] * (place >= 2) if beat < 4 else rock(beat, place)
+
+
 def metronome(beat: int, place: int) -> Strokes:
     return [(0, COWBELL, 110)]
 
@@ -189,6 +203,14 @@ class Unchanging(Drill):
         return super().passes(run) and len(run.transport) == 1
 
 
+class Counted(Drill):
+    """Every beat that is judged must have its place in the bar, and the count must never move."""
+
+    def passes(self, run: Run) -> bool:
+        truth, sent = self.beside(run)
+        return super().passes(run) and len(run.transport) == 1 and bool((sent[:, 1] == truth[:, 1]).all())
+
+
 class Noisy(Drill):
     def sound(self, rng: Rng, notes: Doubles, length: int) -> Floats:
         audio = super().sound(rng, notes, length)
@@ -249,6 +271,9 @@ DRILLS = {
     "new-double": Noisy(tempi=(66, 80), steps=(1.9, 2.1), silence=12, songs=2, judged=-20),
     "count-in": Drill(clicks=(0, 1, 2, 3), judged=4),
     "long-count": Drill(clicks=(0, 2, 4, 5, 6, 7), judged=8),
+    "two-clicks": Counted((two_clicks,), later=1),
+    "fill-first": Counted((fill_first,), later=1),
+    "eighths-first": Drill((eighths_first,), (70, 120), judged=20, later=1),
     "hats-first": Drill((hats_first,), (82, 118), judged=24),
     "unchanging": Unchanging((backbeat, rock, disco), (95, 140), later=91),
     "short": Drill((rock,), bars=(2, 3), judged=TURN + 18),
