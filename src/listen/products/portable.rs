@@ -1,28 +1,34 @@
-//! The sums in plain arithmetic. On Arm the compiler vectorises this well.
+//! The sums on any other processor. On Arm each product is one instruction with its addition.
+//!
+//! The compiler makes four times as many of plain arithmetic on the bytes.
 
-use super::{Pairs, Sums, TILE};
+use wide::{i16x8, i32x8};
 
+use super::{Halves, Pairs, words};
+
+/// The words for the first input of a pair, and for the second.
 #[derive(Clone, Copy)]
-#[repr(C, align(32))]
-pub(in crate::listen) struct Tile(Pairs);
+pub(in crate::listen) struct Tile([i16x8; 2]);
 
 impl From<Pairs> for Tile {
     fn from(weights: Pairs) -> Self {
-        Self(weights)
+        Self([0, 1].map(|input| words(weights).map(|pair| pair[input]).into()))
     }
 }
 
-pub(in crate::listen) fn sums<const TILES: usize>(
+#[inline(always)]
+pub(super) fn halves<const TILES: usize>(
     rows: &[[Tile; TILES]],
     inputs: &[[i16; 2]],
-) -> Sums<TILES> {
-    let mut sums = [[0; TILE]; TILES];
-    for (row, &[x, y]) in rows.iter().zip(inputs) {
-        for (sums, Tile(weights)) in sums.iter_mut().zip(row) {
-            for (sum, &[a, b]) in sums.iter_mut().zip(weights) {
-                *sum += i32::from(a) * i32::from(x) + i32::from(b) * i32::from(y);
+) -> Halves<TILES> {
+    let [mut words, mut highs] = [[i32x8::ZERO; TILES]; 2];
+    for (row, pair) in rows.iter().zip(inputs) {
+        for (n, Tile(weights)) in row.iter().enumerate() {
+            for (&weights, &input) in weights.iter().zip(pair) {
+                words[n] += weights.widening_mul(i16x8::splat(input));
+                highs[n] += (weights >> 8_i32).widening_mul(i16x8::splat(input));
             }
         }
     }
-    sums
+    [words.map(i32x8::to_array), highs.map(i32x8::to_array)]
 }
