@@ -33,10 +33,16 @@ impl Tally {
     }
 }
 
-/// `max` without its care for NaN, which takes three instructions.
+/// Of two numbers. On x86 the care that `max` takes of NaN costs three instructions, and on Arm doing without it costs more.
 #[inline(always)]
 fn higher(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
+    if cfg!(target_arch = "aarch64") {
+        a.max(b)
+    } else if a > b {
+        a
+    } else {
+        b
+    }
 }
 
 impl Swing {
