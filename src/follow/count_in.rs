@@ -15,7 +15,9 @@ const INTRO: RangeInclusive<usize> = 6..=33;
 /// The share of the first click's peak that the room stays under in the hush before it.
 const QUIET: f32 = 0.3;
 /// The share of a click's peak that the ring of the click before has fallen under by then.
-const RING: f32 = 0.5;
+const RING: f32 = 0.7;
+/// The share of the first click's peak that an earlier sound needs to be a click too.
+const RIVAL: f32 = 0.5;
 /// The ratio within which a click's peak lies of the one before. The first may be accented: it gets
 /// the wider ratio, and may be any other sound but a kick drum, which would begin a groove.
 const ALIKE: f32 = 2.5;
@@ -65,7 +67,7 @@ impl Hit {
     fn follows_talk(&self, recent: &Recent) -> bool {
         let is_click = |ago: i64| {
             recent.ago(ago).onset.strength >= CRISP
-                && recent.peak(ago - 1..ago + 2) > RING * self.peak
+                && recent.peak(ago - 1..ago + 2) > RIVAL * self.peak
         };
         self.strength >= CRISP
             && self.before(recent, BREATH) < QUIET
@@ -242,7 +244,7 @@ impl Run {
         } else {
             PERIODS.end.min(since - LONGEST_CLICK)
         };
-        hit.before(recent, HUSH) < QUIET && hit.before(recent, (alone / FRAME) as i64) < RING
+        hit.before(recent, HUSH) < QUIET && hit.before(recent, (alone / FRAME) as i64) < RIVAL
     }
 
     /// Whether a hit is only the room's answer to the last click, or more of its attack.

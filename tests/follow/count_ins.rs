@@ -39,8 +39,12 @@ fn after_four_clicks_start_falls_on_the_downbeat() {
 #[test]
 fn clicks_count_in_a_room_that_rings_or_echoes() {
     // Each reflection comes so many seconds after the last, and is so much of it.
-    for (delay, kept) in [(0.023, 0.85), (0.19, 0.35)] {
-        let (mut take, delay) = (counted_in(100.0), (delay * RATE) as usize);
+    for (bpm, delay, kept) in [
+        (100.0, 0.023, 0.85),
+        (100.0, 0.19, 0.35),
+        (176.0, 0.007, 0.987),
+    ] {
+        let (mut take, delay) = (counted_in(bpm), (delay * RATE) as usize);
         for n in delay..(take.beats[4].seconds * RATE) as usize {
             take.samples[n] += kept * take.samples[n - delay];
         }
