@@ -23,9 +23,9 @@ pub(crate) fn is_boomy(timbre: &Timbre) -> bool {
     timbre[0] > BOOMY * sum(timbre)
 }
 
-/// Whether most of the power is in the two lowest ranges, where a drum's shell rings.
+/// Whether two thirds of the power are in the two lowest ranges, where a drum's shell rings. A rim click may have over half there.
 pub(crate) fn has_body(timbre: &Timbre) -> bool {
-    sum(&timbre[..2]) > sum(&timbre[2..])
+    sum(&timbre[..2]) > 2.0 * sum(&timbre[2..])
 }
 
 /// A mean of the power at the bottom and, to a quarter, at the top. It is highest for a kick drum under a crash.

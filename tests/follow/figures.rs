@@ -1,4 +1,6 @@
-//! A song whose drums turn to a figure that crosses the beat, or to stop-time.
+//! A song whose drums turn to a figure that crosses the beat, to stop-time, or to keeping time.
+
+use std::ops::Range;
 
 use barline::engine::{Gesture, Midi};
 use rig::band::{Band, Beat, Groove, Recording};
@@ -101,4 +103,38 @@ fn a_single_hit_in_a_break_is_taken_back_but_not_a_tap_after_it() {
     let tapped = delayed(&beats, 0.1);
     let (_, log) = after_a_stray_hit(&tapped[37..38]);
     log.assert_on_the_beat(&tapped[44..48]);
+}
+
+/// Silences all but two and four, from the bar line on one beat to that on another.
+fn keep_time(take: &mut Recording, beats: Range<usize>) {
+    for three in take.beats[beats.start - 1..beats.end].windows(3).step_by(2) {
+        let rest = [three[0].seconds + 0.12, three[2].seconds].map(|at| (at * RATE) as usize);
+        take.samples[rest[0]..rest[1]].fill(0.0);
+    }
+}
+
+#[test]
+fn a_drummer_who_keeps_time_on_two_and_four_is_no_slow_metronome() {
+    for bpm in [80.0, 88.0, 96.0, 104.0] {
+        // The clicks are a little off the band's tempo, so the clock cannot just coast.
+        let band = Band::steady(1.015 * bpm, 4).then(bpm, 52).counted_in();
+        let mut take = band.groove(Groove::Plain).render(RATE);
+        keep_time(&mut take, 4..36);
+        let log = Stage::new().finish(&take);
+        assert_eq!(log.times_of(Midi::Stop).len(), 0, "at {bpm} BPM");
+        log.assert_on_the_bar(&take.beats[24..]);
+    }
+}
+
+#[test]
+fn bars_are_counted_as_well_as_ever_after_a_passage_that_is_heard_at_half_speed() {
+    for bpm in [150.0, 165.0, 180.0] {
+        println!("at {bpm} BPM");
+        let bars = [&[4.0; 17][..], &[3.0, 4.0]].concat();
+        let mut take = Band::steady(bpm, 107).bars(&bars).counted_in().render(RATE);
+        keep_time(&mut take, 4..36);
+        let log = Stage::new().finish(&take);
+        log.assert_on_the_bar(&take.beats[8..68]);
+        log.assert_on_the_bar(&take.beats[87..]);
+    }
 }

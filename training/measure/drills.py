@@ -85,6 +85,11 @@ def skank(beat: int, place: int) -> Strokes:
     return [(0.5, OPEN, 110)] if TURN + 16 <= beat < TURN + 40 else rock(beat, place)
 
 
+def time_keeping(beat: int, place: int) -> Strokes:
+    """Eight bars from the turn with only the hats, on two and four."""
+    return [(0, HAT, 90)] * (place % 2) if TURN <= beat < TURN + 32 else rock(beat, place)
+
+
 def stop_time(eighths: tuple[int, ...]) -> Callable[[int, int], Strokes]:
     """Six bars from the turn in which only these eighths are played."""
 
@@ -258,6 +263,7 @@ DRILLS = {
     "tresillo": Drill((written((0, 6, 12), (3, 9, 14), 16), written((0, 8), (3, 6, 11, 14), 16)), (90, 160), later=15),
     "skank": Drill((skank,), (90, 160), later=13),
     "stop-time": Drill((stop_time((0,)), stop_time((0, 3))), (90, 160), steps=(0.99, 1.01)),
+    "time-keeping": Counted((time_keeping,), steps=(0.99, 1.01), later=11),
     "busier": Drill((busier,), (72, 100)),
     "snare-mic": Close(tempi=(92, 160), judged=8),
     "metronome": Drill((metronome,), (60, 180)),

@@ -37,12 +37,15 @@ impl Tracker {
         }
     }
 
-    /// Whether the song's beats are a slow metronome's. Then the network is not asked for the pulse.
+    /// Whether the song's beats, or every other one, are a slow metronome's. Then the network is not asked for the pulse.
     pub(super) fn is_on_a_metronome(&self) -> bool {
         let (Some(followed), Some(beats)) = (&self.followed, self.metronome.pulse()) else {
             return false;
         };
-        !self.spill.is_alone() && self.in_steps(beats).0.is_close_to(followed.song.pulse())
+        let (clicks, held) = (self.in_steps(beats).0, followed.song.pulse());
+        // A drummer may keep time on two and four.
+        let thinned = held.thinned_to(clicks).filter(|_| self.running);
+        !self.spill.is_alone() && clicks.is_close_to(thinned.unwrap_or(held))
     }
 
     fn answer(&mut self, call: Call) {

@@ -34,6 +34,13 @@ impl Followed {
         self.counted.get_or_insert(self.song.seconds_a_quarter());
     }
 
+    /// After a move that has left the clock as it was.
+    pub(super) fn keep_a_given_count(&mut self) {
+        if self.basis == Some(Basis::Player) && !self.song.bars().is_pinned() {
+            self.song.believe_the_count(COUNT_IN_BELIEF);
+        }
+    }
+
     /// Four, or a shorter bar's worth, of beats that are so many quarter notes long.
     fn taps_to_count_in(&self, felt: f64) -> usize {
         CLICKS.min((self.song.bars().signature().bar().0 / felt) as usize)

@@ -1,6 +1,7 @@
 //! When the pulse filter prefers another pulse to the one that is followed.
 
 use super::{Case, Footing, Parting, SETTLED, Tracker};
+use crate::follow::counting::felt_beat;
 use crate::follow::pulse::Pulse;
 use crate::follow::song::NEAR_TEMPO;
 use crate::follow::steps::Steps;
@@ -110,7 +111,9 @@ impl Tracker {
         // A leap to nearly twice the tempo is a new section, not a new way to count the old one.
         let leapt = astray(self.best.period, followed.usual) > LEAP;
         let keeps_octave = followed.vouched || followed.trust >= SETTLED && !leapt;
-        let thinned = self.best.thinned_to(held).filter(|_| keeps_octave);
+        // Steps that have gone to half speed are let back up, where bars are counted best.
+        let is_slow = step > felt_beat(self.settings.signature);
+        let thinned = (self.best.thinned_to(held)).filter(|_| keeps_octave && !is_slow);
         if thinned.is_some_and(|thinned| thinned.is_close_to(held)) {
             return;
         }
@@ -175,6 +178,9 @@ impl Tracker {
                     1.0
                 };
                 followed.song.move_to(grid, step, grain, &self.settings);
+                if kind == Kind::Octave {
+                    followed.keep_a_given_count();
+                }
                 if tapped {
                     followed.keep_its_phase(self.rival);
                 }
