@@ -34,16 +34,27 @@ pub(super) struct Stabs {
     unsteered: Option<Pulse>,
 }
 
+/// The times that the last two frames are louder than the moment before them.
+fn rise(recent: &Recent) -> f32 {
+    recent.peak(0..2) / recent.peak(3..8).max(f32::MIN_POSITIVE)
+}
+
 impl Stabs {
     pub(super) fn may_come(self) -> bool {
         self.last.is_some()
     }
 
-    /// The second of an attack in the last frame but one, if it is about as loud as the band.
-    fn hit(self, recent: &Recent) -> Option<f64> {
+    /// The second of an attack in the last frame but one, if it is about as loud as the band and no ripple in a ring.
+    /// While the band is `plain`, it sets the measure.
+    fn hit(&mut self, recent: &Recent, plain: bool) -> Option<f64> {
         let (seconds, _) = attack_of(recent.now() - FRAME, recent.ago(1).onset)?;
-        let is_new = self.last.is_none_or(|last| seconds - last > FLAM);
-        (is_new && recent.peak(0..2) > LOUD * self.loudness).then_some(seconds)
+        if self.last.is_some_and(|last| seconds - last <= FLAM) || rise(recent) <= 1.0 {
+            return None;
+        }
+        if plain {
+            self.loudness = recent.loudest();
+        }
+        (recent.peak(0..2) > LOUD * self.loudness).then_some(seconds)
     }
 }
 
@@ -97,10 +108,7 @@ impl Tracker {
         let Some(followed) = &mut self.followed else {
             return;
         };
-        if plain {
-            followed.stabs.loudness = recent.loudest();
-        }
-        let (hit, pulse) = (followed.stabs.hit(recent), followed.coasted());
+        let (hit, pulse) = (followed.stabs.hit(recent, plain), followed.coasted());
         if !free || !coasting && followed.lull.is_none() {
             followed.stabs.unsteered = None;
         }
@@ -123,12 +131,31 @@ impl Tracker {
         let late = wrapped(seconds - pulse.next, beat / 2.0);
         let is_stab = late.abs() < LONGEST_REACH.min(REACH * beat)
             && seconds - last > REST * beat
-            && recent.peak(0..2) > SUDDEN * recent.peak(3..8);
+            && rise(recent) > SUDDEN;
         followed.stabs.last = hit;
         if is_stab {
             followed.hear_stab(late, coasting);
         } else if coasting || followed.stabs.count > 0 {
             followed.end_the_stabs(coasting);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::listen::Hearing;
+
+    #[test]
+    fn a_ripple_in_a_drums_ring_is_no_hit_however_loud() {
+        let (mut recent, mut stabs) = (Recent::new(), Stabs::default());
+        let is_hit = |&frame: &i32| {
+            let mut heard = Hearing::default();
+            heard.peak = 0.99_f32.powi(frame % 50);
+            heard.onset.strength = f32::from(frame % 10 == 0);
+            recent.push(&heard);
+            stabs.hit(&recent, true).is_some()
+        };
+        assert_eq!((0..100).filter(is_hit).collect::<Vec<_>>(), [1, 51]);
     }
 }
