@@ -58,11 +58,6 @@ impl Hit {
         }
     }
 
-    /// The highest sample in so many frames before it, as a share of its own. It must be the latest hit.
-    fn before(&self, recent: &Recent, frames: i64) -> f32 {
-        recent.peak(SPAN..SPAN + frames) / self.peak
-    }
-
     /// Whether it is the first crisp sound after a stretch of soft ones and a breath.
     fn follows_talk(&self, recent: &Recent) -> bool {
         let is_click = |ago: i64| {

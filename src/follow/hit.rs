@@ -40,6 +40,11 @@ impl Hit {
         })
     }
 
+    /// The highest sample in so many frames before it, as a share of its own. It must be the latest hit.
+    pub(super) fn before(&self, recent: &Recent, frames: i64) -> f32 {
+        recent.peak(SPAN..SPAN + frames) / self.peak
+    }
+
     pub(super) fn power(&self) -> f32 {
         sum(&self.timbre)
     }

@@ -217,6 +217,7 @@ impl Tracker {
         let was_plain = self.is_plain();
         self.take_stock(heard);
         self.hear_stabs();
+        self.notice_an_opening();
         self.review_the_insistence(heard);
         let (holding, confidence) = (self.is_holding(), self.confidence_in_the_grid());
         if let Some(followed) = &mut self.followed {

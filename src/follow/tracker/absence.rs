@@ -10,7 +10,7 @@ use crate::follow::{astray, wrapped};
 /// Seconds without music after which another tempo means another song.
 pub(super) const BREAK: f64 = 2.0;
 /// Octaves by which it must differ: about 6%.
-const ANOTHER_TEMPO: f64 = 0.08;
+pub(super) const ANOTHER_TEMPO: f64 = 0.08;
 /// Octaves of tempo, and seconds, within which a pulse keeps time with the coasting clock.
 const KEPT_TEMPO: f64 = 0.03;
 const KEPT_TIME: f64 = 0.06;

@@ -1,6 +1,9 @@
 //! What a count-in or a slow metronome does to the song that is followed.
 
+use super::absence::ANOTHER_TEMPO;
+use super::cross::off_a_cross_rhythm;
 use super::{BREAK, Case, Followed, Insistence, MUSIC_STOPS, SETTLED, Tracker};
+use crate::follow::astray;
 use crate::follow::count_in::{CLICKS, Call, CountIn};
 use crate::follow::counting::{felt_beat, felt_beats};
 use crate::follow::metronome::PROOF;
@@ -8,6 +11,8 @@ use crate::follow::pulse::Pulse;
 
 /// The share of the period within which clicks in a short break are the song's own.
 const SAME_TEMPO: f64 = 0.04;
+/// Octaves within which they are its triplets or dotted notes.
+const CROSSING: f64 = 0.04;
 /// The network's agreement with a beat between four hits, above which it was played and is no echo.
 const PLAYED_BETWEEN: f32 = 0.75;
 /// Clicks a minute at which a long run is likely on the beat. Slower ones are more often half notes, and faster ones eighths.
@@ -54,11 +59,16 @@ impl Tracker {
         match (call, &mut self.followed) {
             (Call::Counted(beats), _) => {
                 let pulse = self.in_steps(beats).0;
-                if self.may_be_counted_in(pulse) && !self.hears_beats_between(pulse) {
-                    self.count_in_to(beats, 0.0);
-                } else {
+                let is_awaited = self.may_be_counted_in(pulse);
+                if self.hears_beats_between(pulse) || !is_awaited && !self.is_a_segue(pulse) {
                     self.count_in = CountIn::default();
+                    return;
                 }
+                if !is_awaited {
+                    // It has had no time to forget the last song's tempo.
+                    self.filter.reset();
+                }
+                self.count_in_to(beats, 0.0);
             }
             // The drummer is counting whole bars of this signature, so Start came too soon.
             (Call::GoesOn(beats), _) if bar.fract() == 0.0 && CLICKS as f64 % bar != 0.0 => {
@@ -108,6 +118,21 @@ impl Tracker {
         // A snare on two and four may pass for a slow count-in.
         let backbeat = absence.ends_in_another_octave(pulse);
         absence.is_break() && !self.settings.hold && !resumes && !backbeat
+    }
+
+    /// Whether four clicks are the next song's, though the last has hardly ended: their tempo is no part of it.
+    fn is_a_segue(&self, clicks: Pulse) -> bool {
+        let Some(followed) = self.followed.as_ref().filter(|_| self.running) else {
+            return false;
+        };
+        let is_strange = |period: f64| {
+            astray(clicks.period, period) > ANOTHER_TEMPO
+                && off_a_cross_rhythm(clicks.period, period) > CROSSING
+        };
+        // The pulse itself may have slid to the clicks by now.
+        !self.settings.hold
+            && is_strange(followed.usual)
+            && followed.opening.period.is_none_or(is_strange)
     }
 
     /// Begins a song whose next beat is so many quarter notes past a downbeat.

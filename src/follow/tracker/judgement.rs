@@ -29,7 +29,7 @@ impl Tracker {
         (self.best, belief) = self.filter.best(self.recent.now());
         self.notice_a_parting();
         self.review_the_veto();
-        self.await_the_entry();
+        self.review_the_opening();
         if !self.is_holding() {
             self.judge(belief);
         }

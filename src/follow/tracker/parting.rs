@@ -6,9 +6,9 @@ use crate::follow::song::Song;
 use crate::follow::wrapped;
 
 /// The confidence at which the band has been found again.
-const FOUND: f32 = 0.5;
+pub(super) const FOUND: f32 = 0.5;
 /// The share of a step within which it is on the clock.
-const ON_THE_CLOCK: f64 = 0.15;
+pub(super) const ON_THE_CLOCK: f64 = 0.15;
 /// Seconds for which the band may have been back before that is noticed.
 const UNNOTICED: f64 = 2.0;
 /// Seconds for which the band may well be on any phase. Vague music is never plainly found, and needs steadying too.

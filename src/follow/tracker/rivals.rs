@@ -85,9 +85,10 @@ impl Tracker {
             () => BREAK_PATIENCE,
         };
         if led >= patience {
+            let opening = followed.opening.if_kept(&self.recent);
+            let followed = self.begin(Steps::traced(self.best, &self.recent), natural);
             // What it has proved as a rival counts towards Start.
-            self.begin(Steps::traced(self.best, &self.recent), natural)
-                .trust = led;
+            (followed.trust, followed.opening) = (led, opening);
             (self.confidence, self.offbeat) = (self.rival, self.rivals_offbeat);
             self.count_from_the_opening();
         }
