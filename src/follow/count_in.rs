@@ -248,7 +248,7 @@ impl Run {
         let loudest = match self.clicks.count() {
             _ if since < ATTACK => ACCENTED,
             // Or else every other sixteenth of a fill would pass for a click.
-            ..CLICKS if self.last.is_drum() => ALIKE.recip(),
+            ..CLICKS if self.last.is_drum() && hit.sounds_like(&self.last) => ALIKE.recip(),
             // Only the first four clicks must keep within the periods.
             CLICKS.. if since > (1.0 - LEEWAY) * PERIODS.start => ALIKE.recip(),
             _ if since < PERIODS.start => 1.0,

@@ -28,7 +28,7 @@ pub(crate) fn has_body(timbre: &Timbre) -> bool {
     sum(&timbre[..2]) > 2.0 * sum(&timbre[2..])
 }
 
-/// A mean of the power at the bottom and, to a quarter, at the top. It is highest for a kick drum under a crash.
+/// A geometric mean of the power at the bottom and at the top, three parts to one. It is highest for a kick drum under a crash.
 pub(crate) fn heft(timbre: &Timbre) -> f32 {
     let [low, high] = [timbre[0], sum(&timbre[CYMBALS..])].map(f32::sqrt);
     low * (low * high).sqrt()

@@ -150,8 +150,10 @@ mod tests {
     fn a_ripple_in_a_drums_ring_is_no_hit_however_loud() {
         let (mut recent, mut stabs) = (Recent::new(), Stabs::default());
         let is_hit = |&frame: &i32| {
-            let mut heard = Hearing::default();
-            heard.peak = 0.99_f32.powi(frame % 50);
+            let mut heard = Hearing {
+                peak: 0.99_f32.powi(frame % 50),
+                ..Hearing::default()
+            };
             heard.onset.strength = f32::from(frame % 10 == 0);
             recent.push(&heard);
             stabs.hit(&recent, true).is_some()
