@@ -133,6 +133,10 @@ impl CountIn {
         (1..CLICKS).contains(&self.run.clicks.count())
     }
 
+    pub(super) fn is_on_a_drum(&self) -> bool {
+        self.run.last.is_drum()
+    }
+
     /// Whether only more clicks have come since the four.
     pub(super) fn goes_on(&self) -> bool {
         self.run.clicks.count() > CLICKS

@@ -122,3 +122,18 @@ fn but_not_if_they_may_be_its_own_triplets_or_dotted_notes() {
         assert_eq!(log.times_of(Midi::Start).len(), 1, "at {bpm} BPM");
     }
 }
+
+#[test]
+fn nor_if_they_are_on_a_drum() {
+    let mut stage = Stage::new();
+    stage.play(&Band::steady(120.0, 32).render(RATE).samples);
+    stage.rest(1.0);
+    stage.play(
+        &programmed(100.0, 4, |now| {
+            0.4 * now.ping(240.0) + 0.1 * now.hiss * now.fade(1.0, 0.01)
+        })
+        .samples,
+    );
+    stage.rest(1.0);
+    assert_eq!(stage.log.times_of(Midi::Stop).len(), 0);
+}

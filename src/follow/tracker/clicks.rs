@@ -121,6 +121,7 @@ impl Tracker {
     }
 
     /// Whether four clicks are the next song's, though the last has hardly ended: their tempo is no part of it.
+    /// Four hits on a drum are likelier a loose figure in the same song.
     fn is_a_segue(&self, clicks: Pulse) -> bool {
         let Some(followed) = self.followed.as_ref().filter(|_| self.running) else {
             return false;
@@ -131,6 +132,7 @@ impl Tracker {
         };
         // The pulse itself may have slid to the clicks by now.
         !self.settings.hold
+            && !self.count_in.is_on_a_drum()
             && is_strange(followed.usual)
             && followed.opening.period.is_none_or(is_strange)
     }
